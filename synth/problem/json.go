@@ -1,0 +1,284 @@
+package problem
+
+import (
+	"errors"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/folk-synth/folk/grammar"
+	"github.com/folk-synth/folk/logic"
+	"github.com/folk-synth/folk/structure"
+	"github.com/folk-synth/folk/synth"
+)
+
+const jsonVersion = 1
+
+// The keys that each task adds to a problem and to an example.
+var (
+	problemKeys = map[Task][]string{Separate: {"implications"}, Query: {"free"}, Term: nil}
+	exampleKeys = map[Task][]string{Separate: {"label"}, Query: {"answers", "rejected"}, Term: {"output"}}
+	contentKeys = []string{"domain", "relations", "functions", "constants"}
+)
+
+type jsonReader struct {
+	*source
+	file         File
+	declarations *declarations
+	sig          *logic.Signature
+	freeSorts    []string
+	outputSort   string
+	background   *structure.Background
+	inherited    map[element]bool
+	named        map[string]int // the index of each example that has a name
+	cells        []value
+}
+
+func parseJSON(text string) (*File, error) {
+	r := &jsonReader{source: &source{text: text}, declarations: newDeclarations(), named: map[string]int{}}
+	top := r.header(rootValue(r.source))
+	for _, step := range []func(top map[string]value){r.signature, r.grammar, r.free, r.examples, r.implications} {
+		if r.err == nil {
+			step(top)
+		}
+	}
+	return r.result(&r.file)
+}
+
+func require(object value, fields map[string]value, keys ...string) {
+	for _, key := range keys {
+		if !fields[key].present() {
+			object.failf("the key %q is missing", key)
+		}
+	}
+}
+
+// header reads the version and the task, which decide what other keys are known.
+func (r *jsonReader) header(root value) map[string]value {
+	top := map[string]value{}
+	for key, member := range root.members() {
+		top[key.name()] = member
+	}
+	require(root, top, "version")
+	if version, err := strconv.ParseFloat(top["version"].name(), 64); err != nil || version != jsonVersion {
+		top["version"].failf("unknown version %s; this release reads version %d", top["version"].name(), jsonVersion)
+	}
+	require(root, top, "task")
+	r.file.Task = Task(top["task"].name())
+	own, known := problemKeys[r.file.Task]
+	if !known {
+		top["task"].failf("unknown task %q; the tasks are %s, %s and %s", r.file.Task, Separate, Query, Term)
+	}
+	keys := append([]string{
+		"version", "task", "signature", "variables", "relation_variables", "function_variables", "grammar", "background", "examples",
+	}, own...)
+	for _, key := range []string{"free", "implications"} { // programs write an empty list for what does not apply
+		if v := top[key]; v.present() && !slices.Contains(own, key) && strings.Trim(v.raw(), "[] \t\n") == "" {
+			keys = append(keys, key)
+		}
+	}
+	top = root.fields(keys...)
+	require(root, top, "signature", "grammar", "examples")
+	return top
+}
+
+func (r *jsonReader) signature(top map[string]value) {
+	d := r.declarations
+	sig := top["signature"].fields("sorts", "relations", "functions", "constants")
+	require(top["signature"], sig, "sorts")
+	for sort := range sig["sorts"].items {
+		d.addSort(sort)
+	}
+	if len(d.sorts) == 0 {
+		sig["sorts"].failf("the signature needs a sort")
+	}
+	ranked := func(role logic.Role, object value) {
+		for name, sorts := range object.members() {
+			d.add(role, name, places(sorts.list(nil)))
+		}
+	}
+	sorted := func(role logic.Role, object value) {
+		for name, sort := range object.members() {
+			d.add(role, name, []place{sort})
+		}
+	}
+	ranked(logic.Relation, sig["relations"])
+	ranked(logic.Function, sig["functions"])
+	sorted(logic.Function, sig["constants"])
+	sorted(logic.Variable, top["variables"])
+	ranked(logic.RelationVariable, top["relation_variables"])
+	ranked(logic.FunctionVariable, top["function_variables"])
+	r.sig = d.signature()
+}
+
+func (r *jsonReader) grammar(top map[string]value) {
+	rules := top["grammar"].list(nil)
+	texts := make([]string, len(rules))
+	for i, rule := range rules {
+		if rule.is('"') {
+			texts[i] = rule.name()
+		}
+	}
+	g, err := grammar.Parse(r.sig, strings.Join(texts, "\n"))
+	if fault, ok := errors.AsType[*logic.ParseError](err); ok {
+		failInRules(rules, texts, fault)
+	}
+	if err != nil {
+		top["grammar"].failf("%v", err)
+		return
+	}
+	r.file.Grammar, r.outputSort = g, g.Rules()[0].Left.Sort()
+	switch yieldsTerms := r.outputSort != ""; {
+	case yieldsTerms && r.file.Task != Term:
+		rules[0].failf("the grammar yields terms, but the task %q asks for a formula", r.file.Task)
+	case !yieldsTerms && r.file.Task == Term:
+		rules[0].failf("the grammar yields formulas, but the task asks for a term")
+	}
+}
+
+// failInRules moves a fault in the joined rules to its place in the file.
+func failInRules(rules []value, texts []string, fault *logic.ParseError) {
+	line := 0
+	for i, text := range texts {
+		before := 0
+		for part := range strings.SplitSeq(text, "\n") {
+			if line++; line == fault.Line {
+				rules[i].failWithin(rules[i].offsetOf(before+fault.Column-1), "%s", fault.Message)
+				return
+			}
+			before += len([]rune(part)) + 1
+		}
+	}
+}
+
+func (r *jsonReader) free(top map[string]value) {
+	if r.file.Task == Query && !top["free"].present() {
+		top["task"].failf(`a query needs the key "free"`)
+	}
+	for at := range top["free"].items {
+		switch d := r.file.Grammar.Signature().Lookup(at.name()); {
+		case d == nil || d.Role() != logic.Variable:
+			at.failf("%q is no declared variable", at.name())
+		case slices.Contains(r.file.Free, d.Name()):
+			at.failf("%q is listed twice", d.Name())
+		case len(r.file.Free) == synth.MaxGrammarVariables:
+			at.failf("more than %d answer variables", synth.MaxGrammarVariables)
+		default:
+			r.file.Free, r.freeSorts = append(r.file.Free, d.Name()), append(r.freeSorts, d.Sort())
+		}
+	}
+}
+
+func (r *jsonReader) examples(top map[string]value) {
+	shared := r.content(structure.New(r.sig), top["background"].fields(contentKeys...))
+	var err error
+	if r.background, err = shared.builder.Background(); err != nil {
+		top["background"].failf("%v", err)
+	}
+	r.inherited = shared.listed
+	keys := slices.Concat([]string{"name"}, exampleKeys[r.file.Task], contentKeys)
+	examples := top["examples"].list(nil)
+	r.declarations.checkExamples(top["examples"], len(examples))
+	for _, at := range examples {
+		if r.err == nil {
+			r.file.Examples = append(r.file.Examples, r.example(at, at.fields(keys...)))
+		}
+	}
+}
+
+func (r *jsonReader) example(at value, fields map[string]value) Example {
+	c := r.content(r.background.New(), fields)
+	if name := fields["name"].name(); name != "" {
+		if _, taken := r.named[name]; taken {
+			fields["name"].failf("two examples are named %q", name)
+		}
+		r.named[name] = len(r.file.Examples)
+		c.builder.Named(name)
+	}
+	e := Example{Structure: c.build(at)}
+	switch label := fields["label"]; {
+	case r.file.Task == Query:
+		require(at, fields, "answers")
+		e.Answers, e.Rejected = r.tuples(c, fields["answers"]), r.tuples(c, fields["rejected"])
+	case r.file.Task == Term:
+		require(at, fields, "output")
+		e.Output = c.element(r.outputSort, fields["output"])
+	case !label.present():
+	case label.boolean():
+		e.Label = Positive
+	default:
+		e.Label = Negative
+	}
+	return e
+}
+
+func (r *jsonReader) content(b *structure.Builder, fields map[string]value) *content[value] {
+	c := newContent[value](r.sig, b, r.inherited)
+	for key, elements := range fields["domain"].members() {
+		sort := sortAt(r.sig, key)
+		for at := range elements.items {
+			c.addElement(sort, at)
+		}
+	}
+	tables := func(role logic.Role, object value) {
+		for name, rows := range object.members() {
+			d := c.symbol(role, name)
+			for row := range rows.items {
+				r.cells = row.list(r.cells)
+				c.addRow(d, row, r.cells)
+			}
+		}
+	}
+	tables(logic.Relation, fields["relations"])
+	tables(logic.Function, fields["functions"])
+	for name, at := range fields["constants"].members() {
+		if d := c.symbol(logic.Function, name); at.raw() != "null" {
+			c.addRow(d, at, []value{at})
+		}
+	}
+	return c
+}
+
+// tuples returns nil only for a list that is absent.
+func (r *jsonReader) tuples(c *content[value], list value) []synth.Tuple {
+	if !list.present() {
+		return nil
+	}
+	tuples := []synth.Tuple{}
+	for row := range list.items {
+		if r.cells = row.list(r.cells); len(r.cells) != len(r.freeSorts) {
+			row.failf("the tuple has %d elements for %d answer variables", len(r.cells), len(r.freeSorts))
+			break
+		}
+		tuple := make(synth.Tuple, len(r.cells))
+		for i, cell := range r.cells {
+			tuple[i] = c.element(r.freeSorts[i], cell)
+		}
+		tuples = append(tuples, tuple)
+	}
+	return tuples
+}
+
+func (r *jsonReader) implications(top map[string]value) {
+	for at := range top["implications"].items {
+		pair := at.list(nil)
+		if len(pair) != 2 {
+			at.failf("an implication is a pair of names, not %d", len(pair))
+			return
+		}
+		r.file.Implications = append(r.file.Implications, Implication{r.exampleAt(pair[0]), r.exampleAt(pair[1])})
+	}
+}
+
+// exampleAt finds an example by its name, or as results refer to a nameless one.
+func (r *jsonReader) exampleAt(at value) int {
+	if i, ok := r.named[at.name()]; ok {
+		return i
+	}
+	digits, marked := strings.CutPrefix(at.name(), "#")
+	i, err := strconv.Atoi(digits)
+	if !marked || err != nil || i < 0 || i >= len(r.file.Examples) {
+		at.failf("no example is named %q", at.name())
+	}
+	return i
+}
