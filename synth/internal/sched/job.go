@@ -156,15 +156,40 @@ func (j *Job[S]) Prove(bound int) { j.lowerBound = max(j.lowerBound, bound) }
 // Refute reports that there is no solution.
 func (j *Job[S]) Refute(r Refutation) { j.refutation = &r }
 
-// Fork splits the job's share among n children and waits until they have
-// returned. A child that returns true ends the others at the end of that round.
+// Fork splits the job's share among n children, as long as they live, and
+// waits for them. A child that returns true ends the others at the end of that round.
 // Children cannot fork.
 func (j *Job[S]) Fork(n int, child func(i int, job *Job[S]) (stopOthers bool)) {
 	j.children, j.stopChildren = n, false
 	for i := range n {
-		j.spawned = append(j.spawned, j.run.newJob(j, j.share/float64(n), func(c *Job[S]) {
+		j.spawned = append(j.spawned, j.run.newJob(j, 0, func(c *Job[S]) {
 			c.stopsSiblings = child(i, c)
 		}))
 	}
 	j.Yield()
 }
+
+// An Account is a meter that remembers what passes through it, for data that is
+// dropped before its job ends. Without a Meter it only counts.
+type Account struct {
+	Meter       Meter
+	Work, Bytes int64
+}
+
+// Spend implements [Meter].
+func (a *Account) Spend(units int) {
+	if a.Work += int64(units); a.Meter != nil {
+		a.Meter.Spend(units)
+	}
+}
+
+// Reserve implements [Meter].
+func (a *Account) Reserve(bytes int64) {
+	if a.Meter != nil {
+		a.Meter.Reserve(bytes)
+	}
+	a.Bytes += bytes
+}
+
+// Close returns all that was reserved.
+func (a *Account) Close() { a.Reserve(-a.Bytes) }

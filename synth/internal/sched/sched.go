@@ -121,6 +121,9 @@ func Run[S any](ctx context.Context, config Config[S], engines ...Engine[S]) (St
 func (r *run[S]) round(quantum int64) {
 	var ready []*Job[S]
 	for _, j := range r.jobs {
+		if j.parent != nil {
+			j.share = j.parent.share / float64(j.parent.children)
+		}
 		if j.children == 0 {
 			// Work beyond its credit is a debt that the job sits out.
 			if j.credit = min(j.credit, 0) + int64(j.share*float64(quantum)) + 1; j.credit > 0 {

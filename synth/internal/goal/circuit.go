@@ -1,0 +1,202 @@
+package goal
+
+// An outcome is a constant, or says that operands were pushed.
+type outcome uint8
+
+const (
+	lost outcome = iota
+	won
+	open
+)
+
+// A gate is a conjunction or disjunction of literals and earlier gates. Its
+// inputs are stretches of circuit.inputs.
+type gate struct {
+	conjunction          bool
+	literals, gates, end int32
+}
+
+// A verdict is what a constraint has become.
+type verdict struct {
+	outcome outcome
+	end     int // its gates end here; the last is its root
+}
+
+// A circuit is compiled one constraint at a time, since most contexts are
+// refuted by the first few.
+//
+// A literal is twice the number of a column, plus one if it is negated.
+type circuit struct {
+	compiled int // the number of constraints; -1 after the context has changed
+	runs     []*frame
+	verdicts []verdict
+	faults, lastFault int // the groups with a lost constraint: how many, and the latest
+	gates    []gate
+	inputs   []int32
+	pending  []int32 // a stack of literals, and of gates as their complements
+	shared   [][]memo
+	stamp    int64
+	visits   int
+	values   []Vector // of the gates
+	within   []Vector
+}
+
+// A memo remembers the operand for one fan of a shared edge.
+type memo struct {
+	stamp int64
+	operand int32
+	outcome        outcome
+}
+
+func (c *Context) restart() {
+	c.runs = c.runs[:0]
+	for at := c.depth; at >= 0; at = c.frames[at].above {
+		c.runs = append(c.runs, &c.frames[at])
+	}
+	c.compiled, c.stamp, c.faults, c.lastFault = 0, c.stamp+1, 0, -1
+	c.verdicts, c.gates, c.inputs = c.verdicts[:0], c.gates[:0], c.inputs[:0]
+}
+
+// verdict compiles constraint i, if all before it have been.
+func (c *Context) verdict(i int) verdict {
+	if c.compiled < 0 {
+		c.restart()
+	}
+	if i < c.compiled {
+		return c.verdicts[i]
+	}
+	wishes, root := c.sample.Constraints[i].Any, len(c.runs)-1
+	conjunction, result := len(wishes) == 1, lost
+	c.pending = c.pending[:0]
+	for _, wish := range wishes {
+		if o := c.descend(root, int32(wish.Lane), wish.Want, conjunction); o == won || o == open && result == lost {
+			result = o
+		}
+	}
+	if result == open {
+		c.close(0, conjunction)
+	}
+	if group := c.sample.Constraints[i].Group; result == lost && group != c.lastFault {
+		c.faults, c.lastFault = c.faults+1, group
+	}
+	c.verdicts, c.compiled = append(c.verdicts, verdict{result, len(c.gates)}), i+1
+	c.meter.Spend(20 + 5*c.visits)
+	c.visits = 0
+	return c.verdicts[i]
+}
+
+// descend pushes what must hold for a run to have the wanted value at a point,
+// as operands of a conjunction or of a disjunction. Runs count from the hole.
+func (c *Context) descend(run int, point int32, want int, conjunction bool) outcome {
+	f := c.runs[run]
+	r, bit := &f.residues[point>>6][want], uint64(1)<<(point&63)
+	if (r.needs[0]|r.needs[1])&bit == 0 {
+		return outcome(r.already >> (point & 63) & 1)
+	}
+	needed := int(r.needs[1] >> (point & 63) & 1)
+	if run == 0 {
+		c.pending = append(c.pending, literal(f, point, needed))
+		return open
+	}
+	below := c.runs[run-1]
+	all := below.universal == (needed == 1)
+	if below.edge.Shared {
+		return c.sharedFan(run-1, point, needed, all)
+	}
+	from := len(c.pending)
+	result := c.fan(run-1, point, needed, all)
+	if result == open && all != conjunction && len(c.pending) > from+1 {
+		c.close(from, all)
+	}
+	return result
+}
+
+func literal(f *frame, point int32, value int) int32 {
+	if value == 0 && f.layout.Partial() {
+		return 2 * (point + int32(64*f.layout.Words))
+	}
+	return 2*point + int32(1-value)
+}
+
+// fan pushes the operands of the quantifier above a run.
+func (c *Context) fan(run int, point int32, want int, all bool) outcome {
+	fan, from := c.runs[run].edge.Fans[point], len(c.pending)
+	decisive := won
+	if all {
+		decisive = lost
+	}
+	c.visits += int(fan.Count)
+	for at, left := fan.First, fan.Count; left > 0; at, left = at+fan.Stride, left-1 {
+		if c.descend(run, at, want, all) == decisive {
+			c.pending = c.pending[:from]
+			return decisive
+		}
+	}
+	if len(c.pending) == from {
+		return 1 - decisive
+	}
+	return open
+}
+
+// sharedFan is fan with one gate for all points that lead to the same ones,
+// which keeps the circuit linear however often variables are bound again.
+func (c *Context) sharedFan(run int, point int32, want int, all bool) outcome {
+	for len(c.shared) <= run {
+		c.shared = append(c.shared, nil)
+	}
+	edge := c.runs[run].edge
+	if size := 2 * edge.To.Points; len(c.shared[run]) < size {
+		c.meter.Reserve(int64(16 * (size - len(c.shared[run]))))
+		c.shared[run] = make([]memo, size)
+	}
+	m := &c.shared[run][2*int(edge.Fans[point].First)+want]
+	if m.stamp != c.stamp {
+		from := len(c.pending)
+		if m.stamp, m.outcome = c.stamp, c.fan(run, point, want, all); m.outcome == open {
+			if len(c.pending) > from+1 {
+				c.close(from, all)
+			}
+			m.operand, c.pending = c.pending[from], c.pending[:from]
+		}
+		if c.visits > 1<<14 {
+			c.meter.Spend(5 * c.visits)
+			c.visits = 0
+		}
+	}
+	if m.outcome == open {
+		c.pending = append(c.pending, m.operand)
+	}
+	return m.outcome
+}
+
+// close replaces the pending operands from an index on by a gate.
+func (c *Context) close(from int, conjunction bool) {
+	g := gate{conjunction: conjunction, literals: int32(len(c.inputs))}
+	for _, operand := range c.pending[from:] {
+		if operand >= 0 {
+			c.inputs = append(c.inputs, operand)
+		}
+	}
+	g.gates = int32(len(c.inputs))
+	for _, operand := range c.pending[from:] {
+		if operand < 0 {
+			c.inputs = append(c.inputs, 2*^operand)
+		}
+	}
+	g.end = int32(len(c.inputs))
+	c.pending = append(c.pending[:from], ^int32(len(c.gates)))
+	c.gates = append(c.gates, g)
+	c.visits += 3
+}
+
+// Lost reports whether more groups of constraints fail, whatever fills the
+// hole, than the task tolerates.
+func (c *Context) Lost() bool {
+	for i := 0; i < len(c.sample.Constraints) && !c.KnownLost(); i++ {
+		c.verdict(i)
+	}
+	return c.KnownLost()
+}
+
+// KnownLost is Lost for the constraints that have been compiled.
+func (c *Context) KnownLost() bool { return c.compiled >= 0 && c.faults > c.sample.Task.Tolerance }

@@ -1,0 +1,266 @@
+package table
+
+import (
+	"unsafe"
+
+	"github.com/folk-synth/folk/logic"
+	"github.com/folk-synth/folk/synth/internal/scope"
+)
+
+// terms views a table of a term as its entries.
+func (l *Layout) terms(t []uint64) []uint16 {
+	return unsafe.Slice((*uint16)(unsafe.Pointer(unsafe.SliceData(t))), 4*len(t))[:l.Points]
+}
+
+// Value returns what a table holds at a point: 0 or 1 for a formula, an
+// element's number for a term, and -1 if undefined.
+func (l *Layout) Value(t []uint64, term bool, point int) int {
+	switch {
+	case term:
+		return int(l.terms(t)[point]) - 1
+	case t[point>>6]>>(point&63)&1 == 1:
+		return 1
+	case l.space.Partial && t[l.Words+point>>6]>>(point&63)&1 == 0:
+		return -1
+	}
+	return 0
+}
+
+// lastMask has the bits of a plane's last word that are in use.
+func (l *Layout) lastMask() uint64 { return ^uint64(0) >> (-l.Points & 63) }
+
+// Apply writes to dst the table of any symbol but a quantifier, given the tables
+// of its operands. It does not allocate once the layout has been used.
+func (l *Layout) Apply(op *Op, dst []uint64, args [][]uint64) {
+	if l.Points == 0 {
+		return
+	}
+	switch op.Kind {
+	case logic.KindNot:
+		l.Connect(op.Kind, dst, args[0], args[0])
+	case logic.KindAnd, logic.KindOr, logic.KindImplies, logic.KindIff:
+		l.Connect(op.Kind, dst, args[0], args[1])
+	default:
+		l.scratch()
+		results := l.space.results[:l.Points]
+		if op.Term {
+			dst[len(dst)-1], results = 0, l.terms(dst)
+		}
+		if l.pointwise(op, results, args); !op.Term {
+			l.pack(dst, results)
+		}
+	}
+}
+
+// Effort returns the work of one Apply.
+func (l *Layout) Effort(op *Op) int {
+	switch {
+	case op.Kind >= logic.KindNot && op.Kind <= logic.KindIff:
+		return 8 + l.Width(false)/2
+	case op.decl != nil && op.decl.Role() != logic.Variable && op.symbol == nil:
+		return 30 + 12*l.Points
+	case op.decl != nil:
+		return 30 + (3+op.decl.Arity())*l.Points/2
+	}
+	return 30 + 2*l.Points
+}
+
+// Connect writes to dst the table of a connective. Negation ignores b.
+func (l *Layout) Connect(kind logic.Kind, dst, a, b []uint64) {
+	if l.space.Partial {
+		connectPartial(kind, dst, a, b)
+		return
+	}
+	a, b = a[:len(dst)], b[:len(dst)]
+	switch kind {
+	case logic.KindAnd:
+		for i := range dst {
+			dst[i] = a[i] & b[i]
+		}
+	case logic.KindOr:
+		for i := range dst {
+			dst[i] = a[i] | b[i]
+		}
+	case logic.KindImplies:
+		for i := range dst {
+			dst[i] = ^a[i] | b[i]
+		}
+	case logic.KindIff:
+		for i := range dst {
+			dst[i] = ^(a[i] ^ b[i])
+		}
+	default:
+		for i := range dst {
+			dst[i] = ^a[i]
+		}
+	}
+	if len(dst) > 0 {
+		dst[len(dst)-1] &= l.lastMask()
+	}
+}
+
+func connectPartial(kind logic.Kind, dst, a, b []uint64) {
+	half := len(dst) / 2
+	for i := range half {
+		aTrue, aFalse, bTrue, bFalse := a[i], a[half+i], b[i], b[half+i]
+		switch kind {
+		case logic.KindAnd:
+			dst[i], dst[half+i] = aTrue&bTrue, aFalse|bFalse
+		case logic.KindOr:
+			dst[i], dst[half+i] = aTrue|bTrue, aFalse&bFalse
+		case logic.KindImplies:
+			dst[i], dst[half+i] = aFalse|bTrue, aTrue&bFalse
+		case logic.KindIff:
+			dst[i], dst[half+i] = aTrue&bTrue|aFalse&bFalse, aTrue&bFalse|aFalse&bTrue
+		default:
+			dst[i], dst[half+i] = aFalse, aTrue
+		}
+	}
+}
+
+// pointwise computes a value per point, in the encoding of [symbol].
+func (l *Layout) pointwise(op *Op, results []uint16, args [][]uint64) {
+	switch {
+	case op.Kind == logic.KindTrue, op.Kind == logic.KindFalse:
+		for p := range results {
+			results[p] = 1 + b2u(op.Kind == logic.KindTrue)
+		}
+	case op.Kind == logic.KindEqual:
+		a, b := l.terms(args[0]), l.terms(args[1])
+		for p := range results {
+			results[p] = (1 + b2u(a[p] == b[p])) * b2u(a[p] != 0) * b2u(b[p] != 0)
+		}
+	case op.Kind == logic.KindIte:
+		branches := [2][]uint16{l.terms(args[2]), l.terms(args[1])}
+		for p := range results {
+			if condition := l.Value(args[0], false, p); condition < 0 {
+				results[p] = 0
+			} else {
+				results[p] = branches[condition][p]
+			}
+		}
+	case op.symbol != nil:
+		l.lookUp(op, results, args)
+	case op.decl.Role() == logic.Variable:
+		for p, value := range l.valuesOf(op.Variable) {
+			results[p] = uint16(value + 1)
+		}
+	default:
+		l.applyVariable(op, results, args)
+	}
+}
+
+func b2u(b bool) uint16 {
+	if b {
+		return 1
+	}
+	return 0
+}
+
+func (l *Layout) lookUp(op *Op, results []uint16, args [][]uint64) {
+	sym, slots := op.symbol(), l.structureSlots()
+	if sym.dense == nil {
+		var buffer [logic.MaxArity]int
+		for p := range results {
+			if elements, defined := l.arguments(buffer[:0], args, p); defined {
+				results[p] = uint16(sym.tables[slots[p]].At(elements...) + 1)
+			} else {
+				results[p] = 0
+			}
+		}
+		return
+	}
+	indices := l.scratch()
+	for p, slot := range slots {
+		indices[p] = sym.offsets[slot]
+	}
+	for i, stride := range sym.strides {
+		for p, value := range l.terms(args[i]) {
+			indices[p] += int32(value) * stride
+		}
+	}
+	for p, at := range indices {
+		results[p] = sym.dense[at]
+	}
+}
+
+func (l *Layout) arguments(elements []int, args [][]uint64, point int) (_ []int, defined bool) {
+	for _, arg := range args {
+		element := l.Value(arg, true, point)
+		if element < 0 {
+			return nil, false
+		}
+		elements = append(elements, element)
+	}
+	return elements, true
+}
+
+// applyVariable applies a second-order variable. Its value at a point is a
+// number whose digits are its results, one for each tuple of arguments.
+func (l *Layout) applyVariable(op *Op, results []uint16, args [][]uint64) {
+	var sizes, buffer [logic.MaxArity]int
+	numbers := l.valuesOf(op.Variable)
+	for _, g := range l.groups {
+		st, base := l.space.structures[l.space.slot[g.lane]], int32(2)
+		for i, sort := range op.sorts {
+			sizes[i] = st.Size(sort)
+		}
+		if op.Term {
+			base = int32(st.Size(op.decl.Sort()))
+		}
+		for p := g.start; p < g.end; p++ {
+			elements, defined := l.arguments(buffer[:0], args, p)
+			place, digits := 0, numbers[p]
+			for i, element := range elements {
+				place = place*sizes[i] + element
+			}
+			for ; place > 0 && digits > 0; place-- {
+				digits /= base
+			}
+			results[p] = uint16(digits%base+1) * b2u(defined)
+		}
+	}
+}
+
+func (l *Layout) pack(dst []uint64, results []uint16) {
+	for w := range l.Words {
+		var truths, falsehoods uint64
+		for i, r := range results[w<<6 : min(w<<6+64, len(results))] {
+			truths |= uint64(r>>1) << (i & 63)
+			falsehoods |= uint64(r&1) << (i & 63)
+		}
+		if dst[w] = truths; l.space.Partial {
+			dst[l.Words+w] = falsehoods
+		}
+	}
+}
+
+// Eval returns a new table for an expression of the grammar, or nil if it cannot
+// stand in this scope.
+func (l *Layout) Eval(e *logic.Expr) []uint64 {
+	s, op := l.space, l.space.Op(e)
+	below := l
+	var edge *Edge
+	if scope.Quantifies(op.Kind) {
+		edge = l.Edge(op.Variable, l.Scope.Bind(op.Variable, scope.Set{}))
+		below = edge.To
+	} else if op.Variable >= 0 && !l.Scope.Visible().Has(op.Variable) {
+		return nil
+	}
+	var args [][]uint64
+	for _, child := range e.Children() {
+		arg := below.Eval(child)
+		if arg == nil {
+			return nil
+		}
+		args = append(args, arg)
+	}
+	dst := make([]uint64, l.Width(op.Term))
+	if edge != nil {
+		edge.Quantify(op.Kind, dst, args[0])
+	} else {
+		l.Apply(&op, dst, args)
+		s.Meter.Spend(100 + l.Effort(&op))
+	}
+	return dst
+}
