@@ -49,8 +49,8 @@ func (c *Checkpoint) add(t *task.Task, ids []int) {
 type Options struct {
 	// Share, if set, is asked before each size for the job's share of the work.
 	Share func(*task.Job) int
-	// SmallBank builds no level that spines can do without, so that tests of small
-	// problems reach the spines. It gives up completeness.
+	// SmallBank builds no level that spines can do without, and shares them out
+	// early, so that tests of small problems reach that code. It is not complete.
 	SmallBank bool
 }
 

@@ -13,7 +13,11 @@ import (
 // fromSpines shares the spines of a size among jobs. How many depends on the
 // plan alone, so the outcome does not depend on the workers.
 func (s *search) fromSpines(size int, first bool) []*logic.Expr {
-	const effortPerShard, mostShards = 4e6, 32
+	const mostShards = 32
+	effortPerShard := 4e6
+	if s.options.SmallBank {
+		effortPerShard = 1e5
+	}
 	p, root := s.plan(size)
 	if root == nil {
 		return nil
@@ -164,7 +168,7 @@ func (w *walk) scan(at *place, mine bool) bool {
 				return true
 			}
 		}
-		if w.context.KnownLost() {
+		if mine && w.context.KnownLost() { // until then, every block must be dealt
 			break
 		}
 	}

@@ -27,25 +27,25 @@ type verdict struct {
 //
 // A literal is twice the number of a column, plus one if it is negated.
 type circuit struct {
-	compiled int // the number of constraints; -1 after the context has changed
-	runs     []*frame
-	verdicts []verdict
+	compiled          int // the number of constraints; -1 after the context has changed
+	runs              []*frame
+	verdicts          []verdict
 	faults, lastFault int // the groups with a lost constraint: how many, and the latest
-	gates    []gate
-	inputs   []int32
-	pending  []int32 // a stack of literals, and of gates as their complements
-	shared   [][]memo
-	stamp    int64
-	visits   int
-	values   []Vector // of the gates
-	within   []Vector
+	gates             []gate
+	inputs            []int32
+	pending           []int32 // a stack of literals, and of gates as their complements
+	shared            [][]memo
+	stamp             int64
+	visits            int
+	values            []Vector // of the gates
+	within            []Vector
 }
 
 // A memo remembers the operand for one fan of a shared edge.
 type memo struct {
-	stamp int64
+	stamp   int64
 	operand int32
-	outcome        outcome
+	outcome outcome
 }
 
 func (c *Context) restart() {
