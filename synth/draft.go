@@ -91,7 +91,7 @@ func (d *draft) setGrammar(g *grammar.Grammar, free []string) error {
 	for _, rule := range g.Rules() {
 		productions = append(productions, rtg.Production(rule))
 	}
-	d.Signature, d.Grammar = g.Signature(), rtg.New(productions, g.Weight)
+	d.Source, d.Signature, d.Grammar = g, g.Signature(), rtg.New(productions, g.Weight)
 	switch yieldsTerms := d.sort() != ""; {
 	case yieldsTerms && d.Kind != task.Term:
 		return errors.New("the grammar yields terms, but the problem asks for a formula")

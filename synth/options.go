@@ -21,6 +21,8 @@ type settings struct {
 	progress  func(Result)
 	resume    *Result
 	err       error
+
+	byAutomata bool
 }
 
 func newSettings(options []Option) (*settings, error) {

@@ -51,6 +51,8 @@ type Result struct {
 	Status Status
 	// Formula is the best solution: a sentence, a query or a term.
 	Formula *logic.Expr
+	// Tree is the solution of a [Language] problem, which has no Formula.
+	Tree *logic.Tree
 	// Size is the solution's number of nodes, or its weight if the grammar has
 	// weights. Every size in this package is measured in the same way.
 	Size int

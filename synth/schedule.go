@@ -7,9 +7,14 @@ import (
 )
 
 // schedule chooses the engines for a task.
-func schedule(t *task.Task, _ *settings) []task.Engine {
+func schedule(t *task.Task, s *settings) []task.Engine {
+	if s.byAutomata {
+		return []task.Engine{automataEngine(t)}
+	}
 	var engines []task.Engine
-	if !t.Grammar.Has(logic.KindLet) {
+	if t.Grammar.Has(logic.KindLet) {
+		engines = append(engines, twoWayEngine(t))
+	} else {
 		engines = append(engines, task.Engine{Share: 80, Run: func(job *task.Job) {
 			exact.Search(job, t, &exact.Checkpoint{}, exact.Options{})
 		}})

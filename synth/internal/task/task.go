@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/folk-synth/folk/grammar"
 	"github.com/folk-synth/folk/internal/rtg"
 	"github.com/folk-synth/folk/logic"
 	"github.com/folk-synth/folk/structure"
@@ -34,7 +35,8 @@ type Task struct {
 	Kind      Kind
 	Signature *logic.Signature
 	Grammar   *rtg.Grammar
-	Free      []*logic.Decl // the answer variables of a query
+	Source    *grammar.Grammar // what Grammar was made from
+	Free      []*logic.Decl    // the answer variables of a query
 	Examples  []*structure.Structure
 	// Demands are ordered by example. An example may have none.
 	Demands      []Demand

@@ -262,7 +262,7 @@ func NewCase(g *grammar.Grammar, kind task.Kind) Case {
 	for _, rule := range g.Rules() {
 		productions = append(productions, rtg.Production(rule))
 	}
-	return Case{g, &task.Task{Kind: kind, Signature: g.Signature(), Grammar: rtg.New(productions, g.Weight)}}
+	return Case{g, &task.Task{Kind: kind, Source: g, Signature: g.Signature(), Grammar: rtg.New(productions, g.Weight)}}
 }
 
 func indices(n int) []int {
