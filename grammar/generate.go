@@ -11,6 +11,7 @@ import (
 // signature, so that callers need not check.
 type preset struct {
 	sig       *logic.Signature
+	oneSort   bool
 	variables []*logic.Decl
 	holes     map[string]*logic.Expr
 	taken     map[string]bool
@@ -19,7 +20,7 @@ type preset struct {
 }
 
 func newPreset(sig *logic.Signature, variables []string) *preset {
-	p := &preset{sig: sig, holes: map[string]*logic.Expr{}, taken: map[string]bool{}}
+	p := &preset{sig: sig, oneSort: len(sig.Sorts()) == 1, holes: map[string]*logic.Expr{}, taken: map[string]bool{}}
 	for _, name := range variables {
 		if p.sig.Err() == nil && p.sig.Lookup(name) == nil {
 			p.sig = p.sig.Variable(name)
@@ -60,7 +61,7 @@ func (p *preset) hole(name, sort string) *logic.Expr {
 }
 
 func (p *preset) term(sort string) *logic.Expr {
-	if len(p.sig.Sorts()) == 1 {
+	if p.oneSort {
 		return p.hole("T", sort)
 	}
 	return p.hole("T_"+sort, sort)

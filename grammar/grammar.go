@@ -149,12 +149,22 @@ func (g *Grammar) Err() error {
 	return g.err
 }
 
+var zeroGrammar Grammar
+
+// orZero lets the methods treat nil as the zero value.
+func (g *Grammar) orZero() *Grammar {
+	if g == nil {
+		return &zeroGrammar
+	}
+	return g
+}
+
 // Signature returns the signature, extended by the variables that the rules
 // bind. A name that they bind at several sorts is left out.
-func (g *Grammar) Signature() *logic.Signature { return g.sig }
+func (g *Grammar) Signature() *logic.Signature { return g.orZero().sig }
 
 // Rules lists the rules. The first one's left side is the start symbol.
-func (g *Grammar) Rules() []Rule { return slices.Clone(g.rules) }
+func (g *Grammar) Rules() []Rule { return slices.Clone(g.orZero().rules) }
 
 // Contains reports whether the grammar derives e.
 func (g *Grammar) Contains(e *logic.Expr) bool {
@@ -232,7 +242,7 @@ func (g *Grammar) Weight(e *logic.Expr) int {
 	if e.Kind() == logic.KindApply {
 		symbol = e.Decl().Name()
 	}
-	return max(1, g.weights[symbol]) * max(1, len(e.Definitions()))
+	return max(1, g.orZero().weights[symbol]) * max(1, len(e.Definitions()))
 }
 
 // String writes the rules, a line for each nonterminal, without their weights.

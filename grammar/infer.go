@@ -8,7 +8,7 @@ import (
 // declareNames extends sig by the variables that the rules bind and by their
 // nonterminals, with inferred sorts.
 func declareNames(sig *logic.Signature, rules []syntax.Rule) (*logic.Signature, *syntax.Error) {
-	in := inference{sig: sig, nonterminals: map[string]*sortClass{}}
+	in := inference{sig: sig, nonterminals: map[string]*sortClass{}, results: map[*syntax.Node]*sortClass{}}
 	var lefts []string
 	for _, rule := range rules {
 		if d := sig.Lookup(rule.Left); d != nil && d.Role() != logic.Nonterminal {
@@ -29,10 +29,11 @@ func declareNames(sig *logic.Signature, rules []syntax.Rule) (*logic.Signature, 
 		walk(rule.Right, in.constrainOperands)
 	}
 	var decls []*logic.Decl
+	firstSort := sig.Sorts()[0]
 	for _, left := range lefts {
 		class := in.nonterminals[left].find()
 		if !class.known && class.term {
-			class.sort = sig.Sorts()[0]
+			class.sort = firstSort
 		}
 		decls = append(decls, logic.NewDecl(logic.Nonterminal, left, nil, class.sort))
 	}
@@ -49,6 +50,7 @@ func walk(n *syntax.Node, visit func(*syntax.Node)) {
 type inference struct {
 	sig          *logic.Signature
 	nonterminals map[string]*sortClass
+	results      map[*syntax.Node]*sortClass // of let and ite, which may nest deeply
 }
 
 // declareVariables declares each bound name that has its sort written or
@@ -149,7 +151,10 @@ func (in *inference) result(n *syntax.Node) *sortClass {
 	case n.Kind == syntax.Name:
 		return in.named(n.Name)
 	case n.Kind == "let", n.Kind == "ite" && last >= 0:
-		return in.result(n.Children[last])
+		if in.results[n] == nil {
+			in.results[n] = in.result(n.Children[last])
+		}
+		return in.results[n]
 	}
 	return knownSort("")
 }

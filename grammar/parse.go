@@ -151,6 +151,9 @@ func New(sig *logic.Signature) *Builder { return &Builder{sig: sig} }
 
 // Rule adds alternatives to a nonterminal. The first call names the start symbol.
 func (b *Builder) Rule(nonterminal string, alternatives ...string) *Builder {
+	if b == nil {
+		return nil
+	}
 	for _, alternative := range alternatives {
 		left := syntax.Quote(nonterminal) + " ::=\n"
 		p := place{nonterminal, alternative, b.lines + strings.Count(left, "\n")}
@@ -165,6 +168,9 @@ func (b *Builder) Rule(nonterminal string, alternatives ...string) *Builder {
 
 // Build returns the grammar, or the first mistake with its rule.
 func (b *Builder) Build() (*Grammar, error) {
+	if b == nil {
+		return nil, errors.New("the builder was not made by New")
+	}
 	if b.err != nil {
 		return nil, b.err
 	}

@@ -126,6 +126,9 @@ func Let(block []Definition, in *Expr) *Expr {
 
 // With returns an expression with the same root and other children.
 func (e *Expr) With(children ...*Expr) *Expr {
+	if err := e.orZero().err; err != nil || e == nil {
+		return &Expr{err: err}
+	}
 	return build(Expr{kind: e.kind, decl: e.decl, heads: e.heads}, children...)
 }
 
@@ -258,30 +261,40 @@ func (e *Expr) Err() error {
 	return e.err
 }
 
+var zeroExpr Expr
+
+// orZero lets the methods treat nil as the zero value.
+func (e *Expr) orZero() *Expr {
+	if e == nil {
+		return &zeroExpr
+	}
+	return e
+}
+
 // Kind returns the form of the root.
-func (e *Expr) Kind() Kind { return e.kind }
+func (e *Expr) Kind() Kind { return e.orZero().kind }
 
 // Decl returns the name that the root applies or quantifies, or nil.
-func (e *Expr) Decl() *Decl { return e.decl }
+func (e *Expr) Decl() *Decl { return e.orZero().decl }
 
 // Children returns the operands of the root, in the order given at [Kind].
-func (e *Expr) Children() []*Expr { return slices.Clone(e.children) }
+func (e *Expr) Children() []*Expr { return slices.Clone(e.orZero().children) }
 
 // Definitions returns the block of a let, and nil for any other root.
 func (e *Expr) Definitions() []Definition {
 	var block []Definition
-	for i, h := range e.heads {
+	for i, h := range e.orZero().heads {
 		block = append(block, Definition{h.name, slices.Clone(h.params), e.children[i]})
 	}
 	return block
 }
 
 // Sort returns the sort of a term, and the empty string for a formula.
-func (e *Expr) Sort() string { return e.sort }
+func (e *Expr) Sort() string { return e.orZero().sort }
 
 // Size returns the number of nodes, where a let counts once per definition.
 // A shared part counts each time it occurs.
-func (e *Expr) Size() int { return e.size }
+func (e *Expr) Size() int { return e.orZero().size }
 
 // Equal reports whether two expressions are the same tree.
 func (e *Expr) Equal(f *Expr) bool {

@@ -14,7 +14,12 @@ type ParseError struct {
 	Message      string
 }
 
-func (e *ParseError) Error() string { return fmt.Sprintf("%d:%d: %s", e.Line, e.Column, e.Message) }
+func (e *ParseError) Error() string {
+	if e == nil {
+		return "<nil>"
+	}
+	return fmt.Sprintf("%d:%d: %s", e.Line, e.Column, e.Message)
+}
 
 func errorAt(at syntax.Position, format string, args ...any) error {
 	return &ParseError{at.Line, at.Column, fmt.Sprintf(format, args...)}
@@ -70,24 +75,34 @@ func (r *resolver) lookup(name string) *Decl {
 	return r.sig.Lookup(name)
 }
 
+func (r *resolver) bind(decls []*Decl) {
+	for _, d := range decls {
+		r.bound[d.name] = append(r.bound[d.name], d)
+	}
+}
+
+func (r *resolver) unbind(decls []*Decl) {
+	for _, d := range decls {
+		r.bound[d.name] = r.bound[d.name][:len(r.bound[d.name])-1]
+	}
+}
+
 func (r *resolver) expr(n *syntax.Node) (*Expr, error) {
 	root, err := r.root(n)
 	if err != nil {
 		return nil, err
 	}
 	children := make([]*Expr, len(n.Children))
+	bound := root.bound()
+	r.bind(bound)
 	for i, child := range n.Children {
-		bound := root.boundIn(i)
-		for _, d := range bound {
-			r.bound[d.name] = append(r.bound[d.name], d)
-		}
+		r.bind(root.paramsOf(i))
 		if children[i], err = r.expr(child); err != nil {
 			return nil, err
 		}
-		for _, d := range bound {
-			r.bound[d.name] = r.bound[d.name][:len(r.bound[d.name])-1]
-		}
+		r.unbind(root.paramsOf(i))
 	}
+	r.unbind(bound)
 	e := root.With(children...)
 	if e.err != nil {
 		return nil, errorAt(n.At, "%v", e.err)

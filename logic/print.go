@@ -31,6 +31,9 @@ func (e *Expr) String() string {
 // or "exists x". A variable carries its sort, as in "x:node", unless that is
 // [DefaultSort].
 func (e *Expr) Symbol() Symbol {
+	if e.Err() != nil {
+		return Symbol{}
+	}
 	p := printer{forSymbol: true}
 	switch e.kind {
 	case KindApply:
@@ -46,8 +49,12 @@ func (e *Expr) Symbol() Symbol {
 	return Symbol{p.String(), len(e.children)}
 }
 
-// Tree returns the parse tree, which is what tree automata read.
+// Tree returns the parse tree, which is what tree automata read. It is nil if
+// the expression has an error.
 func (e *Expr) Tree() *Tree {
+	if e.Err() != nil {
+		return nil
+	}
 	shared := map[*Expr]*Tree{}
 	var convert func(*Expr) *Tree
 	convert = func(e *Expr) *Tree {

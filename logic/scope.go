@@ -6,8 +6,8 @@ import (
 	"slices"
 )
 
-// boundIn lists the names that the root binds in its child i.
-func (e *Expr) boundIn(i int) []*Decl {
+// bound lists the names that the root binds in all its children.
+func (e *Expr) bound() []*Decl {
 	if e.kind == KindForall || e.kind == KindExists {
 		return []*Decl{e.decl}
 	}
@@ -15,10 +15,15 @@ func (e *Expr) boundIn(i int) []*Decl {
 	for _, h := range e.heads {
 		bound = append(bound, h.name)
 	}
-	if i < len(e.heads) {
-		bound = append(bound, e.heads[i].params...)
-	}
 	return bound
+}
+
+// paramsOf lists the names that the root binds in its child i alone.
+func (e *Expr) paramsOf(i int) []*Decl {
+	if i < len(e.heads) {
+		return e.heads[i].params
+	}
+	return nil
 }
 
 // Free lists the variables of any role that occur outside the reach of a
@@ -33,7 +38,9 @@ func (e *Expr) Free() ([]*Decl, error) {
 	if err := e.Err(); err != nil {
 		return nil, err
 	}
-	summary, err := usages{}.of(e)
+	known := usages{map[*Expr]usage{}, map[string]bool{}}
+	known.findBinders(e, map[*Expr]bool{})
+	summary, err := known.of(e)
 	if err != nil {
 		return nil, err
 	}
@@ -58,15 +65,35 @@ type usage struct {
 	hasLet bool
 }
 
-// usages remembers each part, so that shared parts are visited once.
-type usages map[*Expr]usage
+type usages struct {
+	parts map[*Expr]usage // so that shared parts are visited once
+	// binders holds every name bound anywhere. A symbol that none can capture is
+	// not tracked, so a wide signature costs nothing.
+	binders map[string]bool
+}
+
+func (known usages) findBinders(e *Expr, seen map[*Expr]bool) {
+	if len(e.children) == 0 || seen[e] {
+		return
+	}
+	seen[e] = true
+	for _, d := range e.bound() {
+		known.binders[d.name] = true
+	}
+	for i, child := range e.children {
+		for _, d := range e.paramsOf(i) {
+			known.binders[d.name] = true
+		}
+		known.findBinders(child, seen)
+	}
+}
 
 func (known usages) of(e *Expr) (usage, error) {
-	if u, ok := known[e]; ok {
+	if u, ok := known.parts[e]; ok {
 		return u, nil
 	}
 	all := usage{hasLet: e.kind == KindLet}
-	if e.kind == KindApply {
+	if e.kind == KindApply && (!e.decl.Interpreted() || known.binders[e.decl.name]) {
 		all.uses = []use{{decl: e.decl, positive: true}}
 	}
 	for i, child := range e.children {
@@ -78,19 +105,19 @@ func (known usages) of(e *Expr) (usage, error) {
 			return all, errors.New("a definition's body holds a let")
 		}
 		all.hasLet = all.hasLet || part.hasLet
-		bound := e.boundIn(i)
+		bound, earlier := append(e.bound(), e.paramsOf(i)...), len(all.uses)
 		for _, u := range part.uses {
 			if at := lastNamed(bound, u.decl.name); at >= 0 {
 				err = e.checkBinding(i, bound[at], u)
 			} else {
-				err = all.add(e, i, u)
+				err = all.add(e, i, u, earlier)
 			}
 			if err != nil {
 				return all, err
 			}
 		}
 	}
-	known[e] = all
+	known.parts[e] = all
 	return all, nil
 }
 
@@ -114,8 +141,9 @@ func (e *Expr) checkBinding(child int, binder *Decl, u use) error {
 	return nil
 }
 
-// add lifts a use from child i of e to e.
-func (all *usage) add(e *Expr, i int, u use) error {
+// add lifts a use from child i of e to e. The uses of one child differ, so only
+// the earlier ones, which came before that child, can be of the same name.
+func (all *usage) add(e *Expr, i int, u use, earlier int) error {
 	switch {
 	case i < len(e.heads):
 		if u.decl.role == Variable {
@@ -127,7 +155,7 @@ func (all *usage) add(e *Expr, i int, u use) error {
 	case e.kind == KindIff, e.kind == KindIte, e.kind == KindApply, e.kind == KindEqual:
 		u.positive, u.negative = true, true
 	}
-	at := slices.IndexFunc(all.uses, func(v use) bool { return v.decl.Equal(u.decl) })
+	at := slices.IndexFunc(all.uses[:earlier], func(v use) bool { return v.decl.Equal(u.decl) })
 	if at < 0 {
 		all.uses = append(all.uses, u)
 		return nil

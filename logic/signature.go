@@ -45,23 +45,33 @@ func NewDecl(role Role, name string, args []string, sort string) *Decl {
 	return &Decl{role, name, slices.Clone(args), sort, role == Variable}
 }
 
+var zeroDecl Decl
+
+// orZero lets the methods treat nil as the zero value.
+func (d *Decl) orZero() *Decl {
+	if d == nil {
+		return &zeroDecl
+	}
+	return d
+}
+
 // Role returns what the name stands for.
-func (d *Decl) Role() Role { return d.role }
+func (d *Decl) Role() Role { return d.orZero().role }
 
 // Name returns the name, unquoted.
-func (d *Decl) Name() string { return d.name }
+func (d *Decl) Name() string { return d.orZero().name }
 
 // Arity returns the number of arguments.
-func (d *Decl) Arity() int { return len(d.args) }
+func (d *Decl) Arity() int { return len(d.orZero().args) }
 
 // Args returns the sorts of the arguments.
-func (d *Decl) Args() []string { return slices.Clone(d.args) }
+func (d *Decl) Args() []string { return slices.Clone(d.orZero().args) }
 
 // Sort returns the sort of the value, which is empty for a truth value.
-func (d *Decl) Sort() string { return d.sort }
+func (d *Decl) Sort() string { return d.orZero().sort }
 
 // Interpreted reports whether structures give the name its meaning.
-func (d *Decl) Interpreted() bool { return d.role == Relation || d.role == Function }
+func (d *Decl) Interpreted() bool { return d.Role() == Relation || d.Role() == Function }
 
 // Equal reports whether two declarations agree in role, name and sorts.
 func (d *Decl) Equal(e *Decl) bool {
@@ -72,7 +82,7 @@ func (d *Decl) Equal(e *Decl) bool {
 }
 
 // String returns the name as it is written in a formula.
-func (d *Decl) String() string { return syntax.Quote(d.name) }
+func (d *Decl) String() string { return syntax.Quote(d.Name()) }
 
 func (d *Decl) check() error {
 	switch {
@@ -122,6 +132,16 @@ func NewSignature(sorts ...string) *Signature {
 			return s.fail(fmt.Errorf("sort %s is declared twice", syntax.Quote(sort)))
 		}
 		s.isSort[sort] = true
+	}
+	return s
+}
+
+var zeroSignature Signature
+
+// orZero lets the methods treat nil as the zero value.
+func (s *Signature) orZero() *Signature {
+	if s == nil {
+		return &zeroSignature
 	}
 	return s
 }
@@ -250,26 +270,26 @@ func (s *Signature) FunctionVariableOn(name string, sorts ...string) *Signature 
 }
 
 // Sorts lists the sorts in the order of their declaration.
-func (s *Signature) Sorts() []string { return slices.Clone(s.sorts) }
+func (s *Signature) Sorts() []string { return slices.Clone(s.orZero().sorts) }
 
 // HasSort reports whether the sort is declared.
-func (s *Signature) HasSort(sort string) bool { return s.isSort[sort] }
+func (s *Signature) HasSort(sort string) bool { return s.orZero().isSort[sort] }
 
 // Decls lists the declarations that have one of the roles, in their order.
 // Without roles it lists them all.
 func (s *Signature) Decls(roles ...Role) []*Decl {
-	return slices.DeleteFunc(slices.Clone(s.decls), func(d *Decl) bool {
+	return slices.DeleteFunc(slices.Clone(s.orZero().decls), func(d *Decl) bool {
 		return len(roles) > 0 && !slices.Contains(roles, d.role)
 	})
 }
 
 // Lookup returns the declaration of a name, or nil.
-func (s *Signature) Lookup(name string) *Decl { return s.byName[name] }
+func (s *Signature) Lookup(name string) *Decl { return s.orZero().byName[name] }
 
 // FreshName returns name, with as many underscores appended as it takes to
 // differ from every declared name.
 func (s *Signature) FreshName(name string) string {
-	for s.byName[name] != nil {
+	for s.Lookup(name) != nil {
 		name += "_"
 	}
 	return name

@@ -74,25 +74,50 @@ func addSizes(a, b int) int {
 	return a + b
 }
 
+var zeroTree Tree
+
+// orZero lets the methods treat nil as the zero value.
+func (t *Tree) orZero() *Tree {
+	if t == nil {
+		return &zeroTree
+	}
+	return t
+}
+
 // Symbol returns the letter at the root.
-func (t *Tree) Symbol() Symbol { return Symbol{t.name, len(t.children)} }
+func (t *Tree) Symbol() Symbol { return Symbol{t.orZero().name, len(t.orZero().children)} }
 
 // Children returns the subtrees of the root, from left to right.
-func (t *Tree) Children() []*Tree { return slices.Clone(t.children) }
+func (t *Tree) Children() []*Tree { return slices.Clone(t.orZero().children) }
 
 // Size returns the number of nodes, or [math.MaxInt] if there are more.
-func (t *Tree) Size() int { return t.size }
+func (t *Tree) Size() int { return t.orZero().size }
 
 // Equal reports whether two trees have the same symbols in the same places.
 func (t *Tree) Equal(u *Tree) bool {
-	if t == u || t == nil || u == nil {
-		return t == u
+	const small = 64 // below it, comparing again is cheaper than remembering
+	same := map[[2]*Tree]bool{}
+	var equal func(t, u *Tree) bool
+	equal = func(t, u *Tree) bool {
+		if t == u || t == nil || u == nil {
+			return t == u
+		}
+		if pair := [2]*Tree{t, u}; t.size > small {
+			if same[pair] {
+				return true
+			}
+			same[pair] = true // a difference ends the whole comparison
+		}
+		return t.name == u.name && t.size == u.size && slices.EqualFunc(t.children, u.children, equal)
 	}
-	return t.name == u.name && t.size == u.size && slices.EqualFunc(t.children, u.children, (*Tree).Equal)
+	return equal(t, u)
 }
 
 // String writes the tree as f(a, g(b)), in the form that [ParseTree] reads.
 func (t *Tree) String() string {
+	if t == nil {
+		return "<nil>"
+	}
 	var b strings.Builder
 	t.write(&b)
 	return b.String()

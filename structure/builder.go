@@ -45,7 +45,7 @@ type Background struct {
 
 // New starts a structure that extends the background.
 func (b *Background) New() *Builder {
-	if b == nil {
+	if b == nil || b.s.sig == nil {
 		return &Builder{}
 	}
 	return &Builder{s: b.s.share(), ownDomains: map[string]bool{}, ownTables: map[string]bool{}}
@@ -57,7 +57,7 @@ func (s *Structure) share() Structure {
 
 // Err returns the first mistake so far.
 func (b *Builder) Err() error {
-	if b.err == nil && b.s.sig == nil {
+	if b == nil || b.err == nil && b.s.sig == nil {
 		return errors.New("the builder was not made by New")
 	}
 	return b.err
@@ -72,7 +72,9 @@ func (b *Builder) failf(format string, args ...any) *Builder {
 
 // Named gives the structure a name, by which explanations refer to it.
 func (b *Builder) Named(name string) *Builder {
-	b.s.name = name
+	if b.Err() == nil {
+		b.s.name = name
+	}
 	return b
 }
 

@@ -77,6 +77,9 @@ func NewEvaluator(e *logic.Expr, free ...*logic.Decl) (*Evaluator, error) {
 		if v == nil || v.Role() != logic.Variable {
 			return nil, fmt.Errorf("%v is no first-order variable", v)
 		}
+		if ev.names[v.Name()] != nil {
+			return nil, fmt.Errorf("the free variable %v is listed twice, or has two sorts", v)
+		}
 		ev.free = append(ev.free, ev.nameOf(v))
 	}
 	ev.root = ev.compile(e, map[*logic.Expr]*node{})
@@ -201,7 +204,12 @@ func (s *Structure) results(d *logic.Decl) int {
 // Eval returns the value in s with the free variables set to the elements: a
 // [Truth] for a formula, an element's number for a term, and -1 if undefined.
 func (ev *Evaluator) Eval(ctx context.Context, s *Structure, elements ...int) (int, error) {
-	if ev.root == nil || len(elements) != len(ev.free) {
+	switch {
+	case ev == nil || ev.root == nil:
+		return undefined, errors.New("the evaluator was not made by NewEvaluator")
+	case ctx == nil:
+		return undefined, errors.New("the context is nil")
+	case len(elements) != len(ev.free):
 		return undefined, fmt.Errorf("%d elements for %d free variables", len(elements), len(ev.free))
 	}
 	if s == nil || s != ev.s || ev.err != nil {

@@ -33,15 +33,25 @@ type domain struct {
 	index map[string]int
 }
 
+var zeroStructure Structure
+
+// orZero lets the methods treat nil as the zero value.
+func (s *Structure) orZero() *Structure {
+	if s == nil {
+		return &zeroStructure
+	}
+	return s
+}
+
 // Signature returns what the structure interprets.
-func (s *Structure) Signature() *logic.Signature { return s.sig }
+func (s *Structure) Signature() *logic.Signature { return s.orZero().sig }
 
 // Name returns the name given by [Builder.Named], if any.
-func (s *Structure) Name() string { return s.name }
+func (s *Structure) Name() string { return s.orZero().name }
 
 // Size returns the number of elements of a sort.
 func (s *Structure) Size(sort string) int {
-	if d := s.domains[sort]; d != nil {
+	if d := s.orZero().domains[sort]; d != nil {
 		return len(d.names)
 	}
 	return 0
@@ -49,7 +59,7 @@ func (s *Structure) Size(sort string) int {
 
 // Elements lists the elements of a sort by their numbers.
 func (s *Structure) Elements(sort string) []string {
-	if d := s.domains[sort]; d != nil {
+	if d := s.orZero().domains[sort]; d != nil {
 		return slices.Clone(d.names)
 	}
 	return nil
@@ -57,7 +67,7 @@ func (s *Structure) Elements(sort string) []string {
 
 // Index returns the number of an element, and whether the sort has it.
 func (s *Structure) Index(sort, element string) (int, bool) {
-	if d := s.domains[sort]; d != nil {
+	if d := s.orZero().domains[sort]; d != nil {
 		i, ok := d.index[element]
 		return i, ok
 	}
@@ -66,7 +76,7 @@ func (s *Structure) Index(sort, element string) (int, bool) {
 
 // Table returns the interpretation of a relation, function or constant, or nil
 // if the signature has none of that name.
-func (s *Structure) Table(name string) *Table { return s.tables[name] }
+func (s *Structure) Table(name string) *Table { return s.orZero().tables[name] }
 
 // Interprets returns an error unless the structure has the sorts, relations,
 // functions and constants of sig. It may have more.
@@ -109,12 +119,23 @@ func newTable(d *logic.Decl) *Table {
 	}
 }
 
+var zeroTable Table
+
+// orZero lets the methods treat nil as the zero value.
+func (t *Table) orZero() *Table {
+	if t == nil {
+		return &zeroTable
+	}
+	return t
+}
+
 // Len returns the number of rows.
-func (t *Table) Len() int { return len(t.values) }
+func (t *Table) Len() int { return len(t.orZero().values) }
 
 // Rows yields the tuples of a relation, or the arguments and then the result of
 // a function, in the order in which they were added. It reuses the slice.
 func (t *Table) Rows() iter.Seq[[]int] {
+	t = t.orZero()
 	return func(yield func([]int) bool) {
 		row := make([]int, t.arity, t.arity+1)
 		if t.function {
@@ -134,7 +155,7 @@ func (t *Table) Rows() iter.Seq[[]int] {
 // At returns 1 or 0 for a relation, as it holds of args or not. For a function
 // it returns the number of the result, or -1 where that is undefined.
 func (t *Table) At(args ...int) int {
-	if len(args) != t.arity {
+	if t = t.orZero(); len(args) != t.arity {
 		return t.absent()
 	}
 	at := 0
