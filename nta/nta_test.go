@@ -133,7 +133,7 @@ func TestCostsAndEnumeration(t *testing.T) {
 		witness := must(a.Smallest(ctx, nta.Limits{}))
 		seen, last := map[string]bool{}, witness.Cost
 		for tree, err := range a.Trees(ctx, nta.Limits{Memory: 1 << 20}) {
-			if errors.Is(err, nta.ErrMemoryLimit) { // cycles of cost 0 give a tree endless runs
+			if errors.Is(err, nta.ErrMemoryLimit) { // a tree can have very many runs
 				return
 			}
 			if err != nil || seen[tree.String()] || cost(tree) < last || !must(a.Accepts(ctx, tree)) ||

@@ -31,7 +31,7 @@ func TestTimbukAsPeopleSaveIt(t *testing.T) {
 		"UTF-16":   must(unicode.UTF16(unicode.LittleEndian, unicode.UseBOM).NewEncoder().String(parity)),
 		"spaces":   strings.NewReplacer(",", " , ", " -> ", "->", "zero ", "zero() ").Replace(parity),
 		"ranks":    strings.Replace(parity, "even odd", "even:0\n\todd:0", 1),
-		"inferred": "Ops Automaton A States " + parity[strings.Index(parity, "Final"):],
+		"inferred": strings.NewReplacer("zero:0 succ:1 sum:2", "", "even odd", "").Replace(parity),
 	} {
 		if a, err := read(text); err != nil {
 			t.Errorf("%s: %v", name, err)

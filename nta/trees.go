@@ -12,6 +12,7 @@ import (
 // Trees yields each accepted tree once, cheapest first, in a fixed order. It
 // ends when there are no more, or with an error if a limit or the context stops
 // it. Like [Automaton.Trim], it first builds all states of a lazy automaton.
+// It then goes through the runs, so determinize if a tree can have very many.
 func (a *Automaton) Trees(ctx context.Context, limits Limits) iter.Seq2[*logic.Tree, error] {
 	return func(yield func(*logic.Tree, error) bool) {
 		m := treeauto.NewMeter(ctx, limits.Memory)

@@ -187,7 +187,7 @@ func TestAutomataRouteHonoursLimits(t *testing.T) {
 	p := cycles(t, openRules)
 	for stop, option := range map[Stop]Option{
 		StopSize:   MaxSize(7),
-		StopMemory: MaxMemory(16 << 20),
+		StopMemory: MaxMemory(24 << 20),
 		StopCancelled: Progress(func(r Result) {
 			if r.LowerBound > 5 {
 				cancel()

@@ -15,13 +15,21 @@ import (
 // automataEngine is the route of [ByAutomata].
 func automataEngine(t *task.Task) task.Engine {
 	return task.Engine{Share: 100, Run: func(job *task.Job) {
-		if e, cost, err := smallestSolution(job, t, job.MemoryLimit()); e != nil {
+		if e, cost, err := smallestSolution(job, t, allowance{memory: job.MemoryLimit()}); e != nil {
 			job.Offer(e, cost)
 		} else if errors.Is(err, nta.ErrMemoryLimit) {
 			exceedMemory(job)
 		}
 	}}
 }
+
+// Only small automata get decided, and soon if at all. So twoWayEngine has a
+// larger share while its automaton is small and its work is little.
+const (
+	eagerShare, patientShare = 25, 4
+	eagerBytes               = 8 << 20
+	eagerUnits               = 500_000_000
+)
 
 // twoWayEngine makes the default route a decision procedure for grammars with
 // definitions, on inputs that are small enough. It takes an eighth of the memory
@@ -31,10 +39,16 @@ func automataEngine(t *task.Task) task.Engine {
 // Fewer examples admit more solutions, so a lower bound or a refutation for them
 // holds for all.
 func twoWayEngine(t *task.Task) task.Engine {
-	return task.Engine{Share: 5, Run: func(job *task.Job) {
+	return task.Engine{Share: eagerShare, Run: func(job *task.Job) {
 		var active []int
+		spent := 0
+		slowDown := func(units int, bytes int64) {
+			if spent = min(spent+units, eagerUnits); spent == eagerUnits || bytes > eagerBytes {
+				job.SetShare(patientShare)
+			}
+		}
 		for {
-			e, cost, _ := smallestSolution(job, t.Restrict(active), job.MemoryLimit()/8)
+			e, cost, _ := smallestSolution(job, t.Restrict(active), allowance{job.MemoryLimit() / 8, slowDown})
 			if e == nil {
 				return
 			}
@@ -60,14 +74,21 @@ func twoWayEngine(t *task.Task) task.Engine {
 	}}
 }
 
+// An allowance bounds the memory of a search. If observe is set, it hears of
+// each portion of work, and of the bytes then held.
+type allowance struct {
+	memory  int64
+	observe func(units int, bytes int64)
+}
+
 // smallestSolution reports to the job the lower bounds that it proves, or that
 // there is no solution.
-func smallestSolution(job *task.Job, t *task.Task, memory int64) (*logic.Expr, int, error) {
+func smallestSolution(job *task.Job, t *task.Task, allowed allowance) (*logic.Expr, int, error) {
 	a, err := solutionAutomaton(t, job.Spend)
 	if err != nil {
 		return nil, 0, err
 	}
-	tree, cost, err := smallestTree(job, a, memory)
+	tree, cost, err := smallestTree(job, a, allowed)
 	if err != nil {
 		return nil, 0, err
 	}
@@ -91,9 +112,9 @@ const emptyAutomaton = "the automaton of all solutions accepts no tree"
 
 // smallestTree is [nta.Automaton.Smallest] at the pace of a job, which it tells
 // of each lower bound.
-func smallestTree[S any](job *sched.Job[S], a *nta.Automaton, memory int64) (*logic.Tree, int, error) {
+func smallestTree[S any](job *sched.Job[S], a *nta.Automaton, allowed allowance) (*logic.Tree, int, error) {
 	const unitsPerStep = 40
-	search, meter := treeauto.Search{MaxCost: job.Ceiling()}, treeauto.NewMeter(job.Context(), max(1, memory))
+	search, meter := treeauto.Search{MaxCost: job.Ceiling()}, treeauto.NewMeter(job.Context(), max(1, allowed.memory))
 	var reserved int64
 	counted := 0
 	meter.Poll = func(steps int) error {
@@ -104,6 +125,9 @@ func smallestTree[S any](job *sched.Job[S], a *nta.Automaton, memory int64) (*lo
 			return nta.ErrMemoryLimit
 		}
 		reserved = meter.Bytes()
+		if allowed.observe != nil {
+			allowed.observe(unitsPerStep*steps, reserved)
+		}
 		job.Spend(unitsPerStep * steps)
 		return nil
 	}

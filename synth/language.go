@@ -137,7 +137,7 @@ func (p LanguageProblem[E, V]) Solve(ctx context.Context, options ...Option) (*R
 func (p LanguageProblem[E, V]) run(ctx context.Context, config sched.Config[*logic.Tree], examples []int, tolerance int) (sched.State[*logic.Tree], error) {
 	var mistake error
 	state, err := sched.Run(ctx, config, sched.Engine[*logic.Tree]{Share: 100, Run: func(job *sched.Job[*logic.Tree]) {
-		switch tree, cost, err := smallestTree(job, p.fitting(examples, tolerance), job.MemoryLimit()); {
+		switch tree, cost, err := smallestTree(job, p.fitting(examples, tolerance), allowance{memory: job.MemoryLimit()}); {
 		case tree != nil && cost == 0:
 			mistake = errors.New("the syntax accepts a tree of cost 0")
 		case tree != nil:

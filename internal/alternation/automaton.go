@@ -61,7 +61,7 @@ func New[Q comparable](alphabet logic.Alphabet, delta func(Q, logic.Symbol) Form
 		number := func(q Q) int32 { return states.Number(q, m) }
 		count := func() bool {
 			m.Grow(nodeBytes)
-			return m.Work(8)
+			return m.Work(16)
 		}
 		c := &Component{Start: threshold(1, nil), meter: m, known: map[[2]int32]*Node{}}
 		for _, q := range initial {

@@ -28,7 +28,7 @@ func Move[Q comparable](state Q, direction int) Formula[Q] {
 // AtLeast returns the formula that holds if n of the parts do. Constant parts
 // are folded away, so moves that cannot matter are never explored.
 func AtLeast[Q comparable](n int, parts []Formula[Q]) Formula[Q] {
-	var open []Formula[Q]
+	open := make([]Formula[Q], 0, len(parts))
 	for _, part := range parts {
 		if part.isMove || len(part.parts) > 0 {
 			open = append(open, part)
@@ -55,7 +55,8 @@ type Node struct {
 	State, Direction int32
 }
 
-const nodeBytes = 48
+// nodeBytes includes a share of the garbage that building a formula leaves.
+const nodeBytes = 72
 
 func threshold(need int, parts []Node) Node { return Node{Parts: parts, Need: int32(need), State: -1} }
 
