@@ -14,13 +14,13 @@ import (
 )
 
 type config struct {
-	path        string
-	json, first bool
-	timeout     time.Duration
-	memory      byteCount
-	workers     int
-	variables   *int // nil leaves the choice to the format
-	cpuProfile  string
+	path            string
+	json, first     bool
+	timeout         time.Duration
+	memory          byteCount
+	workers         int
+	variables       *int // nil leaves the choice to the format
+	dot, cpuProfile string
 }
 
 // parseFlags explains any error to the user itself.
@@ -41,6 +41,7 @@ func parseFlags(args []string, stderr io.Writer) (config, error) {
 			}
 			return nil
 		})
+	flags.StringVar(&c.dot, "dot", "", "draw the problem and its result in this Graphviz `file`")
 	flags.StringVar(&c.cpuProfile, "cpuprofile", "", "write a CPU profile to this `file`")
 	flags.Usage = func() {
 		_, _ = fmt.Fprint(stderr, "usage: solve [flags] PATH\n\nPATH is a JSON problem, a .fol file or a fact folder.\n\n")

@@ -26,6 +26,7 @@ import (
 	"time"
 
 	"github.com/folk-synth/folk/synth"
+	"github.com/folk-synth/folk/synth/picture"
 	"github.com/folk-synth/folk/synth/problem"
 )
 
@@ -113,5 +114,16 @@ func solve(c config, start time.Time, stdout, stderr io.Writer) (synth.Status, e
 		return synth.Unknown, fmt.Errorf("%s: %w", c.path, err)
 	}
 	*result = printable(*result)
-	return result.Status, out.final(*result)
+	if err := out.final(*result); err != nil || c.dot == "" {
+		return result.Status, err
+	}
+	return result.Status, draw(c.dot, file, result)
+}
+
+func draw(path string, file *problem.File, result *synth.Result) error {
+	text, err := picture.Problem(file, result)
+	if err != nil {
+		return err
+	}
+	return os.WriteFile(path, []byte(text), 0o666)
 }

@@ -1,8 +1,6 @@
 package problem
 
 import (
-	"slices"
-
 	"github.com/folk-synth/folk/logic"
 	"github.com/folk-synth/folk/structure"
 )
@@ -12,6 +10,8 @@ const (
 	// maxTables bounds examples times declarations, as each example holds a
 	// table for each symbol and a domain for each sort, mentioned or not.
 	maxTables = 1 << 23
+	// maxCopies bounds the rows and elements that examples copy from a background.
+	maxCopies = 1 << 24
 	// maxImplications bounds the pairs that labels of a .fol file multiply out to.
 	maxImplications = 1 << 22
 )
@@ -90,11 +90,16 @@ type content[P place] struct {
 	builder *structure.Builder
 	// inherited holds the background's elements.
 	listed, inherited map[element]bool
-	row               []string
+	// rows and elements count what was added, by symbol and by sort.
+	rows, elements map[string]int
+	row            []string
 }
 
 func newContent[P place](sig *logic.Signature, builder *structure.Builder, inherited map[element]bool) *content[P] {
-	return &content[P]{sig: sig, builder: builder, listed: map[element]bool{}, inherited: inherited}
+	return &content[P]{
+		sig: sig, builder: builder, listed: map[element]bool{}, inherited: inherited,
+		rows: map[string]int{}, elements: map[string]int{},
+	}
 }
 
 func sortAt(sig *logic.Signature, at place) string {
@@ -106,9 +111,14 @@ func sortAt(sig *logic.Signature, at place) string {
 }
 
 func (c *content[P]) addElement(sort string, at P) {
-	name := at.name()
-	c.listed[element{sort, name}] = true
-	c.builder.ElementsOn(sort, name)
+	switch e := (element{sort, at.name()}); {
+	case c.listed[e]:
+		at.warnf("the element %q is listed twice in one domain, and counts once", e.name)
+	case !c.inherited[e]:
+		c.listed[e] = true
+		c.elements[sort]++
+		c.builder.ElementsOn(sort, e.name)
+	}
 }
 
 func (c *content[P]) element(sort string, at P) string {
@@ -163,7 +173,8 @@ func (c *content[P]) addRow(d *logic.Decl, at P, cells []P) {
 		at.failf("%q has arity %d, so it needs %d elements with the result, not %d", d.Name(), d.Arity(), len(sorts), len(cells))
 		return
 	}
-	c.row = slices.Grow(c.row[:0], len(cells))
+	c.rows[d.Name()]++
+	c.row = c.row[:0]
 	for i, cell := range cells {
 		c.row = append(c.row, c.element(sorts[i], cell))
 	}

@@ -1,7 +1,6 @@
 package problem
 
 import (
-	"fmt"
 	"maps"
 	"slices"
 
@@ -60,7 +59,7 @@ func parseFOL(text string, variables int) (*File, error) {
 	if err := r.file.Grammar.Err(); err != nil {
 		return nil, err
 	}
-	return &r.file, nil
+	return r.result(&r.file)
 }
 
 func (r *folReader) declareSort(c command) {
@@ -144,7 +143,7 @@ func (r *folReader) label() {
 	for _, name := range slices.Sorted(maps.Keys(r.models)) {
 		label, mentioned := r.constrained[name]
 		if !mentioned {
-			r.file.Warnings = append(r.file.Warnings, fmt.Sprintf("no constraint mentions the label %q, so its models do not count", name))
+			r.warnf("no constraint mentions the label %q, so its models do not count", name)
 		}
 		for _, i := range r.models[name] {
 			r.file.Examples[i].Label = label

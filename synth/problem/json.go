@@ -18,7 +18,11 @@ const jsonVersion = 1
 var (
 	problemKeys = map[Task][]string{Separate: {"implications"}, Query: {"free"}, Term: nil}
 	exampleKeys = map[Task][]string{Separate: {"label"}, Query: {"answers", "rejected"}, Term: {"output"}}
-	contentKeys = []string{"domain", "relations", "functions", "constants"}
+)
+
+var (
+	symbolKeys  = []string{"relations", "functions", "constants"}
+	contentKeys = append([]string{"domain"}, symbolKeys...)
 )
 
 type jsonReader struct {
@@ -30,8 +34,11 @@ type jsonReader struct {
 	outputSort   string
 	background   *structure.Background
 	inherited    map[element]bool
-	named        map[string]int // the index of each example that has a name
-	cells        []value
+	// The background's rows by symbol and elements by sort, and how many of them examples have copied.
+	backgroundRows, backgroundElements map[string]int
+	copied                             int
+	named                              map[string]int // the index of each example that has a name
+	cells                              []value
 }
 
 func parseJSON(text string) (*File, error) {
@@ -175,7 +182,7 @@ func (r *jsonReader) examples(top map[string]value) {
 	if r.background, err = shared.builder.Background(); err != nil {
 		top["background"].failf("%v", err)
 	}
-	r.inherited = shared.listed
+	r.inherited, r.backgroundRows, r.backgroundElements = shared.listed, shared.rows, shared.elements
 	keys := slices.Concat([]string{"name"}, exampleKeys[r.file.Task], contentKeys)
 	examples := top["examples"].list(nil)
 	r.declarations.checkExamples(top["examples"], len(examples))
@@ -195,6 +202,7 @@ func (r *jsonReader) example(at value, fields map[string]value) Example {
 		r.named[name] = len(r.file.Examples)
 		c.builder.Named(name)
 	}
+	r.countCopies(at, c)
 	e := Example{Structure: c.build(at)}
 	switch label := fields["label"]; {
 	case r.file.Task == Query:
@@ -210,6 +218,20 @@ func (r *jsonReader) example(at value, fields map[string]value) Example {
 		e.Label = Negative
 	}
 	return e
+}
+
+// countCopies bounds the cost of examples that add to the background's tables
+// and domains, since each then holds a copy.
+func (r *jsonReader) countCopies(at value, c *content[value]) {
+	for symbol := range c.rows {
+		r.copied += r.backgroundRows[symbol]
+	}
+	for sort := range c.elements {
+		r.copied += r.backgroundElements[sort]
+	}
+	if r.copied > maxCopies {
+		at.failf("the examples copy more than %d rows and elements of the background by adding to its tables and domains", maxCopies)
+	}
 }
 
 func (r *jsonReader) content(b *structure.Builder, fields map[string]value) *content[value] {

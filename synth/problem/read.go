@@ -45,6 +45,9 @@ type Error struct {
 }
 
 func (e *Error) Error() string {
+	if e == nil {
+		return "<nil>"
+	}
 	place := fmt.Sprintf("%d:%d: ", e.Line, e.Column)
 	if e.File != "" {
 		place = e.File + ":" + place
@@ -112,11 +115,13 @@ type source struct {
 	text      string
 	spellings textfile.Spellings
 	err       *Error
+	warnings  []string
 }
 
 // A place is a part of a source.
 type place interface {
 	failf(format string, args ...any)
+	warnf(format string, args ...any)
 	// name returns the place's text, and fails unless it is a name.
 	name() string
 }
@@ -128,9 +133,17 @@ func (s *source) failAt(offset int, format string, args ...any) {
 	}
 }
 
+func (s *source) warnf(format string, args ...any) {
+	const most = 10
+	if len(s.warnings) < most {
+		s.warnings = append(s.warnings, fmt.Sprintf(format, args...))
+	}
+}
+
 func (s *source) result(f *File) (*File, error) {
 	if s.err != nil {
 		return nil, s.err
 	}
+	f.Warnings = s.warnings
 	return f, nil
 }
