@@ -3,6 +3,7 @@ package synth
 import (
 	"github.com/folk-synth/folk/logic"
 	"github.com/folk-synth/folk/synth/internal/exact"
+	"github.com/folk-synth/folk/synth/internal/game"
 	"github.com/folk-synth/folk/synth/internal/task"
 )
 
@@ -11,7 +12,7 @@ func schedule(t *task.Task, s *settings) []task.Engine {
 	if s.byAutomata {
 		return []task.Engine{automataEngine(t)}
 	}
-	var engines []task.Engine
+	engines := []task.Engine{game.Engine(t, 15)}
 	if t.Grammar.Has(logic.KindLet) {
 		engines = append(engines, twoWayEngine(t))
 	} else {

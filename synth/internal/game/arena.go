@@ -1,0 +1,316 @@
+package game
+
+import (
+	"fmt"
+	"slices"
+
+	"github.com/folk-synth/folk/logic"
+)
+
+// Limits on the arena. Beyond the first it is not built, and an atom rule with
+// more instances than the second is played through the values of its terms.
+const (
+	maxArena     = 100_000
+	maxInstances = 4096
+)
+
+// An arena is the grammar with each nonterminal split by the variables that are
+// in scope, and without the parts that derive no well-scoped tree.
+//
+// It forgets which definitions are in scope: a call may reach any body that the
+// grammar has for its name. That only adds trees.
+type arena struct {
+	*language
+	states []*state // the first is the start
+	scopes []*scope
+	size   int
+
+	stateOf   map[[2]int]*state
+	scopeOf   map[string]*scope
+	instances map[*move][]*instance
+	counts    []int // by nonterminal: its terms if they are few and plain, else huge
+	lets      []*move
+}
+
+// A scope binds some names, each to one of its variables.
+type scope struct {
+	number    int
+	variables []int // by name; -1 if it is unbound
+	formulas  []*state
+	terms     []*step
+	termMoves []*move // those of terms
+}
+
+// A state stands for the trees of a nonterminal that are well formed in a scope.
+type state struct {
+	number, nonterminal int
+	scope               *scope
+	instances           []*instance
+	steps               []*step
+	productive          bool
+}
+
+// A step is a move in a state.
+type step struct {
+	*move
+	operands []*state
+	bodies   []body // of a call
+}
+
+type body struct {
+	*state
+	params []int
+}
+
+// An instance is an atom or a term, written out.
+type instance struct {
+	*move
+	operands []*instance
+}
+
+func (i *instance) expr() *logic.Expr {
+	var operands []*logic.Expr
+	for _, operand := range i.operands {
+		operands = append(operands, operand.expr())
+	}
+	return i.Op.With(operands...)
+}
+
+// value uses the spare capacity of stack for the arguments.
+func (i *instance) value(p position, stack []int) int {
+	if i.variable >= 0 {
+		return p.elements[i.variable]
+	}
+	args := stack[len(stack):]
+	for _, operand := range i.operands {
+		value := operand.value(p, args)
+		if value < 0 {
+			return -1
+		}
+		args = append(args, value)
+	}
+	return p.apply(i.move, args)
+}
+
+// newArena returns nil if the arena is too large.
+func newArena(b *budget, l *language) *arena {
+	a := &arena{language: l, stateOf: map[[2]int]*state{}, scopeOf: map[string]*scope{}, instances: map[*move][]*instance{}}
+	a.countTerms(b)
+	for _, moves := range l.moves {
+		for _, m := range moves {
+			if m.kind == logic.KindLet {
+				a.lets = append(a.lets, m)
+			}
+		}
+	}
+	a.state(0, a.bind(nil, indices(l.answers)...))
+	for i := 0; i < len(a.states); i++ {
+		for _, m := range l.moves[a.states[i].nonterminal] {
+			before := a.size
+			a.expand(a.states[i], m)
+			if b.Spend(300 * (a.size - before)); a.size > maxArena {
+				return nil
+			}
+		}
+	}
+	if !b.take(200 * a.size) {
+		return nil
+	}
+	a.trim(b)
+	return a
+}
+
+func (a *arena) countTerms(meter Meter) {
+	a.counts = slices.Repeat([]int{huge}, len(a.moves))
+	for changed := true; changed; {
+		changed = false
+		for n, moves := range slices.Backward(a.moves) {
+			meter.Spend(20 * len(moves))
+			count := 0
+			for _, m := range moves {
+				count = min(huge, count+a.count(m))
+			}
+			if a.Nonterminals[n].Sort != "" && count <= maxInstances && a.counts[n] == huge {
+				a.counts[n], changed = count, true
+			}
+		}
+	}
+}
+
+func (a *arena) count(m *move) int {
+	if !m.atomic() && (m.kind != logic.KindApply || m.variable < 0) {
+		return huge
+	}
+	count := 1
+	for _, child := range m.Children {
+		count = times(count, a.counts[child])
+	}
+	return count
+}
+
+func (a *arena) instancesOf(m *move) []*instance {
+	if known, ok := a.instances[m]; ok {
+		return known
+	}
+	all := []*instance{{move: m}}
+	for _, child := range m.Children {
+		var longer []*instance
+		for _, term := range a.moves[child] {
+			for _, operand := range a.instancesOf(term) {
+				for _, prefix := range all {
+					longer = append(longer, &instance{m, append(slices.Clip(prefix.operands), operand)})
+				}
+			}
+		}
+		all = longer
+	}
+	a.instances[m] = all
+	return all
+}
+
+func (a *arena) inScope(i *instance, s *scope) bool {
+	if i.variable >= 0 {
+		return s.variables[a.nameOf[i.variable]] == i.variable
+	}
+	return !slices.ContainsFunc(i.operands, func(operand *instance) bool { return !a.inScope(operand, s) })
+}
+
+// bind returns a scope, or the empty one for nil, with more variables.
+func (a *arena) bind(outer *scope, variables ...int) *scope {
+	bound := slices.Repeat([]int{-1}, len(a.names))
+	if outer != nil {
+		copy(bound, outer.variables)
+	}
+	for _, v := range variables {
+		bound[a.nameOf[v]] = v
+	}
+	a.size += 2
+	key := fmt.Sprint(bound)
+	if a.scopeOf[key] == nil {
+		a.scopeOf[key] = &scope{number: len(a.scopes), variables: bound}
+		a.scopes = append(a.scopes, a.scopeOf[key])
+	}
+	return a.scopeOf[key]
+}
+
+func (a *arena) state(nonterminal int, s *scope) *state {
+	key := [2]int{nonterminal, s.number}
+	if a.stateOf[key] == nil {
+		a.stateOf[key] = &state{number: len(a.states), nonterminal: nonterminal, scope: s}
+		a.states = append(a.states, a.stateOf[key])
+	}
+	return a.stateOf[key]
+}
+
+func (a *arena) body(let *move, i int) body {
+	var params []int
+	for _, p := range let.Op.Definitions()[i].Params {
+		params = append(params, a.number(p))
+	}
+	return body{a.state(let.Children[i], a.bind(nil, params...)), params}
+}
+
+func (a *arena) expand(s *state, m *move) {
+	a.size++
+	next, inner := &step{move: m}, s.scope
+	switch {
+	case m.Op.Sort() == "" && a.count(m) <= maxInstances:
+		for _, i := range a.instancesOf(m) {
+			if a.size++; a.inScope(i, s.scope) {
+				s.instances = append(s.instances, i)
+			}
+		}
+		return
+	case m.quantifies():
+		inner = a.bind(s.scope, m.variable)
+	case m.variable >= 0 && !a.inScope(&instance{move: m}, s.scope):
+		return
+	case m.calls():
+		for _, let := range a.lets {
+			for i, d := range let.Op.Definitions() {
+				if a.size++; d.Name.Equal(m.Op.Decl()) {
+					next.bodies = append(next.bodies, a.body(let, i))
+				}
+			}
+		}
+		if next.bodies == nil {
+			return
+		}
+	}
+	for i, child := range m.Children {
+		if m.kind == logic.KindLet && i < len(m.Children)-1 {
+			next.operands = append(next.operands, a.body(m, i).state)
+		} else {
+			next.operands = append(next.operands, a.state(child, inner))
+		}
+	}
+	s.steps = append(s.steps, next)
+}
+
+// trim removes the steps that derive nothing, and files the rest by scope.
+func (a *arena) trim(meter Meter) {
+	barren := func(s *step) bool {
+		return slices.ContainsFunc(s.operands, func(operand *state) bool { return !operand.productive })
+	}
+	for changed := true; changed; {
+		changed = false
+		for _, s := range slices.Backward(a.states) {
+			meter.Spend(10 + 10*len(s.steps))
+			if !s.productive && (s.instances != nil || slices.ContainsFunc(s.steps, func(s *step) bool { return !barren(s) })) {
+				s.productive, changed = true, true
+			}
+		}
+	}
+	for _, s := range slices.Backward(a.states) {
+		s.steps = slices.DeleteFunc(s.steps, barren)
+		if a.Nonterminals[s.nonterminal].Sort == "" {
+			s.scope.formulas = append(s.scope.formulas, s)
+			continue
+		}
+		for _, step := range s.steps {
+			s.scope.terms, s.scope.termMoves = append(s.scope.terms, step), append(s.scope.termMoves, step.move)
+		}
+	}
+}
+
+// A way is how a connective or a let can have opposite values at two positions:
+// one operand has opposite values too, and the other does not get in the way.
+type way struct {
+	operand int
+	want    int    // the operand's value at the left position
+	needs   [2]int // the other operand's value at each position; -1 for any
+}
+
+// ways lists all for the value want at the left position. Under the strong
+// Kleene tables, operands that are undefined add none.
+func (s *step) ways(want int) []way {
+	either := [2]int{-1, -1}
+	switch s.kind {
+	case logic.KindNot:
+		return []way{{0, 1 - want, either}}
+	case logic.KindLet:
+		return []way{{len(s.operands) - 1, want, either}}
+	case logic.KindIff:
+		same, other := [2]int{want, want}, [2]int{1 - want, 1 - want}
+		return []way{{0, 1, same}, {1, 1, same}, {0, 0, other}, {1, 0, other}}
+	case logic.KindAnd, logic.KindOr, logic.KindImplies:
+		neutral, flip := s.junction()
+		ways := []way{{0, want ^ flip, either}, {1, want, either}}
+		// On the side where the whole has the neutral value, both operands have it.
+		ways[0].needs[want^neutral], ways[1].needs[want^neutral] = neutral, neutral^flip
+		return ways
+	}
+	return nil
+}
+
+// junction returns the value of an and, or, ->, forall or exists that needs all
+// its operands, and 1 if the first operand is negated.
+func (m *move) junction() (neutral, flip int) {
+	switch m.kind {
+	case logic.KindAnd, logic.KindForall:
+		return 1, 0
+	case logic.KindImplies:
+		return 0, 1
+	}
+	return 0, 0
+}

@@ -1,0 +1,58 @@
+package game
+
+import (
+	"context"
+	"math"
+)
+
+// A Meter paces the game and accounts for its memory, as a job of the scheduler does.
+type Meter interface {
+	Spend(units int)
+	TryReserve(bytes int64) bool
+}
+
+// A budget is a meter with a memory limit of the game's own.
+type budget struct {
+	Meter
+	free int64
+}
+
+// take reserves bytes, or returns them if negative.
+func (b *budget) take(bytes int) bool {
+	if int64(bytes) > b.free || !b.TryReserve(int64(bytes)) {
+		return false
+	}
+	b.free -= int64(bytes)
+	return true
+}
+
+// restore returns all that was taken since free bytes were left.
+func (b *budget) restore(free int64) {
+	b.TryReserve(b.free - free)
+	b.free = free
+}
+
+// context returns a context for the plain evaluator, which looks at it once
+// every thousand steps. Each look is billed, so evaluation is paced like the rest.
+func (b *budget) context() context.Context { return billing{context.Background(), b} }
+
+type billing struct {
+	context.Context
+	meter Meter
+}
+
+func (c billing) Err() error {
+	c.meter.Spend(40_000)
+	return nil
+}
+
+// huge stands for any size that cannot be allocated. A few can be added.
+const huge = math.MaxInt / 64
+
+// times multiplies sizes, up to huge.
+func times(a, b int) int {
+	if b > 0 && a > huge/b {
+		return huge
+	}
+	return a * b
+}

@@ -1,0 +1,356 @@
+package game
+
+import (
+	"context"
+	"flag"
+	"fmt"
+	"regexp"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/folk-synth/folk/grammar"
+	"github.com/folk-synth/folk/internal/rtg"
+	"github.com/folk-synth/folk/internal/seeded"
+	"github.com/folk-synth/folk/logic"
+	"github.com/folk-synth/folk/structure"
+	"github.com/folk-synth/folk/synth/internal/exact"
+	"github.com/folk-synth/folk/synth/internal/sched"
+	"github.com/folk-synth/folk/synth/internal/task"
+	"github.com/folk-synth/folk/synth/internal/testkit"
+	"pgregory.net/rapid"
+)
+
+// For the long mode, pass -rapid.checks=10000.
+func TestMain(m *testing.M) {
+	if err := flag.Set("rapid.checks", "300"); err != nil {
+		panic(err)
+	}
+	seeded.Main(m)
+}
+
+// A counter is a meter without a scheduler.
+type counter struct{ work, held, peak int64 }
+
+func (c *counter) Spend(units int) { c.work += int64(units) }
+
+func (c *counter) TryReserve(bytes int64) bool {
+	c.held += bytes
+	c.peak = max(c.peak, c.held)
+	return true
+}
+
+const plenty = 1 << 30
+
+func matchOf(t *task.Task) *match { return newMatch(&budget{&counter{}, plenty}, newLanguage(t), t) }
+
+func describe(c testkit.Case) string {
+	return fmt.Sprintf("%v\ndemands %v, implications %v, tolerance %d", c.Grammar, c.Demands, c.Implications, c.Tolerance)
+}
+
+// A tally counts the cases in which a test had something to check.
+type tally struct{ cases, hits int }
+
+func (n *tally) count(hit bool) bool {
+	if n.cases++; hit {
+		n.hits++
+	}
+	return hit
+}
+
+func (n *tally) require(t *testing.T, what string, percent int) {
+	t.Helper()
+	t.Logf("%d of %d cases %s", n.hits, n.cases, what)
+	if n.cases >= 100 && 100*n.hits < percent*n.cases {
+		t.Errorf("fewer than %d%% of the cases %s", percent, what)
+	}
+}
+
+func TestNeverRefutesWhatTheSearchSolves(t *testing.T) {
+	var refuted, confirmed tally
+	rapid.Check(t, func(t *rapid.T) {
+		c := testkit.Draw(t, testkit.Shape{Elements: 3, Examples: 5, SecondOrder: true, Weights: true, Tolerance: true})
+		outcome := Play(&counter{}, plenty, c.Task)
+		if outcome.Separator != nil && !(c.Solves(outcome.Separator) && c.Grammar.Contains(outcome.Separator)) {
+			t.Fatalf("%v is no solution\n%s", outcome.Separator, describe(c))
+		}
+		if !refuted.count(outcome.Refutation != nil) {
+			return
+		}
+		c.Task = c.Restrict(outcome.Refutation.Examples)
+		config := sched.Config[*logic.Expr]{Memory: plenty, Work: 20e6, First: true, Verify: c.Verify}
+		state, err := sched.Run(context.Background(), config, task.Engine{Share: 100, Run: func(job *task.Job) {
+			exact.Search(job, c.Task, &exact.Checkpoint{}, exact.Options{})
+		}})
+		if _, found := c.BruteForce(500); err != nil || found || state.Found {
+			t.Fatalf("%q, but the search gives %v, %v\n%s", outcome.Refutation.Reason, state.Best, err, describe(c))
+		}
+		confirmed.count(state.Refutation != nil)
+	})
+	refuted.require(t, "were refuted", 20)
+	confirmed.require(t, "that were refuted were saturated too", 50)
+}
+
+// withDefinitions turns the second-order quantifiers of a drawn grammar into
+// definitions, and adds a start symbol that defines both names.
+func withDefinitions(t *rapid.T, sig *logic.Signature, sort string) *grammar.Grammar {
+	rules := testkit.Grammar(t, sig, sort, true).String()
+	rules = regexp.MustCompile(`(forall|exists) P\.`).ReplaceAllString(rules, "let P(x) = U in")
+	rules = regexp.MustCompile(`(forall|exists) g\.`).ReplaceAllString(rules, "let g(x) = Tu in")
+	start := "S"
+	if sort != "" {
+		start = "T" + sort
+	}
+	heads := []string{"let P(x) = U in ", "let P(x) = U in let P(x) = S in ", "let g(x) = Tu in ", "let g(x) = Tu in let P(x) = S in "}
+	head := rapid.SampledFrom(heads).Draw(t, "definitions")
+	calls := "\nS ::= P(Tu) | P(c)\nU ::= P(x) | P(Tu) | U or U | R(" + map[string]string{"u": "x", "v": "d"}[sig.Lookup("R").Args()[0]] + ")\nTu ::= x"
+	if strings.Contains(head, "g") {
+		calls += " | g(Tu)"
+	}
+	g, err := grammar.Parse(sig, "Z ::= "+head+start+"\n"+rules+calls)
+	if err != nil {
+		t.Fatal(err)
+	}
+	return g
+}
+
+// plant relabels a case by a random tree of its grammar, which it returns. It
+// returns nil if it hits on no well-formed tree.
+func plant(t *rapid.T, c testkit.Case) *logic.Expr {
+	seed := rapid.Uint64().Draw(t, "tree")
+	nonterminals := c.Task.Grammar.Nonterminals
+	var derive func(n, room int) *logic.Expr
+	derive = func(n, room int) *logic.Expr {
+		rules := slices.DeleteFunc(slices.Clone(nonterminals[n].Rules), func(r *rtg.Rule) bool {
+			least := r.Cost
+			for _, child := range r.Children {
+				least += nonterminals[child].MinCost
+			}
+			return least > max(room, nonterminals[n].MinCost)
+		})
+		seed = mix(seed, 0)
+		rule := rules[seed%uint64(len(rules))]
+		var operands []*logic.Expr
+		for _, child := range rule.Children {
+			operands = append(operands, derive(child, (room-1)*2/(1+len(rule.Children))))
+		}
+		return rule.Op.With(operands...)
+	}
+	var best *logic.Expr
+	var bestDemands []task.Demand
+	bestScore := -1
+	for try := 0; try < 150 && len(nonterminals[0].Rules) > 0; try++ {
+		e := derive(0, 6+try/4)
+		ev, err := structure.NewEvaluator(e, c.Free...)
+		if err != nil {
+			continue
+		}
+		var demands []task.Demand
+		values := map[int]bool{}
+		for _, d := range c.Demands {
+			if d.Want, err = ev.Eval(context.Background(), c.Examples[d.Example], d.Tuple...); err == nil && d.Want >= 0 {
+				demands, values[d.Want] = append(demands, d), true
+			}
+		}
+		// Large trees with several values ask the most of the game.
+		if score := 1000*min(2, len(values)) + e.Size(); score > bestScore {
+			best, bestDemands, bestScore = e, demands, score
+		}
+	}
+	c.Demands = bestDemands
+	all := c.Implications
+	c.Implications = nil
+	for _, i := range all {
+		if c.Implications = append(c.Implications, i); best == nil || !c.Solves(best) {
+			c.Implications = c.Implications[:len(c.Implications)-1]
+		}
+	}
+	return best
+}
+
+// Each argument is tried alone, since in a match the first to settle a pair hides
+// the others.
+func checkPlanted(t *rapid.T, c testkit.Case) bool {
+	e := plant(t, c)
+	if e == nil {
+		return false
+	}
+	m := matchOf(c.Task)
+	arguments := []func() Outcome{m.byIsomorphism, m.byReach, m.byDuels, m.byTypes}
+	if c.Kind == task.Term {
+		arguments = append(arguments[:2], m.byTermDuels)
+	} else if m.lang.defines {
+		arguments = arguments[:3]
+	}
+	for _, argument := range arguments {
+		if r := argument().Refutation; r != nil {
+			t.Fatalf("%q, but %v is a solution\n%s", r.Reason, e, describe(c))
+		}
+	}
+	duels := &tournament{match: matchOf(c.Task), roots: map[int]matrix{}, typeMisses: maxMisses, duelMisses: maxMisses}
+	if c.Kind != task.Term && duels.chase(func(int) int { return 0 }, duels.linked).chain != nil {
+		t.Fatalf("a duel is lost, but %v is a solution\n%s", e, describe(c))
+	}
+	return len(c.Demands) > 0
+}
+
+func TestNeverRefutesAPlantedSolution(t *testing.T) {
+	var planted tally
+	rapid.Check(t, func(t *rapid.T) {
+		planted.count(checkPlanted(t, testkit.Draw(t, testkit.Shape{Elements: 3, Examples: 6})))
+	})
+	planted.require(t, "had a planted solution", 60)
+}
+
+func drawWithDefinitions(t *rapid.T) testkit.Case {
+	kind := rapid.SampledFrom([]task.Kind{task.Separate, task.Query, task.Term}).Draw(t, "kind")
+	g := withDefinitions(t, testkit.Signature(t), map[task.Kind]string{task.Term: "u"}[kind])
+	return testkit.Label(t, g, kind, testkit.Shape{Elements: 3, Examples: 5})
+}
+
+func TestNeverRefutesAPlantedDefinition(t *testing.T) {
+	var planted, refuted tally
+	rapid.Check(t, func(t *rapid.T) {
+		c := drawWithDefinitions(t)
+		outcome := Play(&counter{}, plenty, c.Task)
+		refuted.count(outcome.Refutation != nil && !outcome.Isomorphic)
+		planted.count(checkPlanted(t, c))
+	})
+	planted.require(t, "had a planted solution", 50)
+	refuted.require(t, "were refuted by a game under random labels", 5)
+}
+
+func TestSettlesEveryGrammarClosedUnderAndAndOr(t *testing.T) {
+	presets := []func(*logic.Signature, ...string) *grammar.Grammar{grammar.FirstOrder, grammar.Existential, grammar.Universal, grammar.Positive}
+	var separated tally
+	rapid.Check(t, func(t *rapid.T) {
+		sig, kind := testkit.Signature(t), rapid.SampledFrom([]task.Kind{task.Separate, task.Query}).Draw(t, "kind")
+		if rapid.Bool().Draw(t, "relational") {
+			sig = logic.NewSignature(sig.Sorts()...).Declare(sig.Decls(logic.Relation, logic.Variable)...)
+		}
+		g := rapid.SampledFrom(presets).Draw(t, "preset")(sig, []string{"x", "y", "z"}[:rapid.IntRange(1, 3).Draw(t, "variables")]...)
+		c := testkit.Label(t, g, kind, testkit.Shape{Elements: 3, Examples: 5})
+		outcome := Play(&counter{}, plenty, c.Task)
+		if separated.count(outcome.Refutation == nil) && (outcome.Separator == nil || !c.Solves(outcome.Separator)) {
+			t.Fatalf("no refutation, and %v is no solution\n%s", outcome.Separator, describe(c))
+		}
+	})
+	separated.require(t, "had a separator", 25)
+}
+
+func TestTypesAgreeWithDuels(t *testing.T) {
+	var linked tally
+	rapid.Check(t, func(t *rapid.T) {
+		c := testkit.NewCase(grammar.FirstOrder(graphs, []string{"x", "y", "z"}[:rapid.IntRange(1, 3).Draw(t, "variables")]...), task.Separate)
+		for want := range 2 {
+			c.Examples = append(c.Examples, cycles(t, rapid.SliceOfN(rapid.IntRange(2, 5), 1, 2).Draw(t, "cycles")...))
+			c.Demands = append(c.Demands, task.Demand{Example: want, Want: want})
+		}
+		duels := &tournament{match: matchOf(c.Task), typeMisses: maxMisses, duelMisses: maxMisses}
+		if byTypes := linked.count(matchOf(c.Task).byTypes().Refutation != nil); byTypes != duels.linked(0, 1) {
+			t.Fatalf("the types say %v, and the duel does not", byTypes)
+		}
+	})
+	linked.require(t, "were equivalent", 20)
+}
+
+var graphs = logic.NewSignature().Relation("E", 2)
+
+// cycles returns the union of undirected cycles.
+func cycles(t rapid.TB, lengths ...int) *structure.Structure {
+	b := structure.New(graphs)
+	for i, n := range lengths {
+		for j := range n {
+			u, v := fmt.Sprint(i, "_", j), fmt.Sprint(i, "_", (j+1)%n)
+			b.Fact("E", u, v).Fact("E", v, u)
+		}
+	}
+	s, err := b.Build()
+	if err != nil {
+		t.Fatal(err)
+	}
+	return s
+}
+
+func pairOf(g *grammar.Grammar, positive, negative *structure.Structure) *task.Task {
+	c := testkit.NewCase(g, task.Separate)
+	c.Examples, c.Demands = []*structure.Structure{positive, negative}, []task.Demand{{Example: 0, Want: 1}, {Example: 1}}
+	return c.Task
+}
+
+// Every node of these graphs looks alike, so only the search tells them apart.
+func TestIsomorphismOfRegularGraphs(t *testing.T) {
+	rapid.Check(t, func(t *rapid.T) {
+		lengths := rapid.SliceOfN(rapid.IntRange(3, 6), 1, 3)
+		a := lengths.Draw(t, "a")
+		b := rapid.OneOf(lengths, rapid.Permutation(a), rapid.Just([]int{a[0] + a[len(a)-1]})).Draw(t, "b")
+		got := matchOf(pairOf(grammar.FirstOrder(graphs), cycles(t, a...), cycles(t, b...))).byIsomorphism().Isomorphic
+		slices.Sort(a)
+		if want := slices.Equal(a, slices.Sorted(slices.Values(b))); got != want {
+			t.Fatalf("isomorphic: got %v, want %v", got, want)
+		}
+	})
+}
+
+func TestGivesUpWithinItsMemory(t *testing.T) {
+	for _, preset := range []func(*logic.Signature, ...string) *grammar.Grammar{grammar.FirstOrder, grammar.Existential} {
+		problem, settled := pairOf(preset(graphs, "x", "y", "z"), cycles(t, 8), cycles(t, 4, 4)), 0
+		for memory := int64(100); memory < 1e8; memory *= 2 {
+			var meter counter
+			outcome := Play(&meter, memory, problem)
+			if outcome.Refutation != nil || meter.peak > memory || meter.held != 0 {
+				t.Fatalf("with %d bytes: %+v after %+v", memory, outcome, meter)
+			}
+			if outcome.Separator != nil {
+				settled++
+			}
+		}
+		if settled == 0 || settled > 15 {
+			t.Errorf("%d of the 20 limits gave a separator", settled)
+		}
+	}
+}
+
+func TestSmallConflictBesideLargeExamples(t *testing.T) {
+	problem := pairOf(grammar.FirstOrder(graphs, "x", "y"), cycles(t, 3000), cycles(t, 3001))
+	problem.Examples = append(problem.Examples, cycles(t, 6), cycles(t, 3, 3))
+	problem.Demands = append(problem.Demands, task.Demand{Example: 2, Want: 1}, task.Demand{Example: 3})
+	var meter counter
+	if r := Play(&meter, plenty, problem).Refutation; r == nil || !slices.Equal(r.Examples, []int{2, 3}) || meter.work > 5e6 {
+		t.Errorf("got %+v after %d units of work", r, meter.work)
+	}
+}
+
+// BenchmarkPlay also reports the time of a unit of work, which should be near 1 ns.
+func BenchmarkPlay(b *testing.B) {
+	withFunction := graphs.Function("f", 1)
+	successors := func(n int) *structure.Structure {
+		s := structure.New(withFunction)
+		for i := range n {
+			s.Maps("f", fmt.Sprint(i), fmt.Sprint((i+1)%n)).Fact("E", fmt.Sprint(i), fmt.Sprint((i+2)%n))
+		}
+		built, err := s.Build()
+		if err != nil {
+			b.Fatal(err)
+		}
+		return built
+	}
+	for _, c := range []struct {
+		name string
+		task *task.Task
+	}{
+		{"isomorphism", pairOf(grammar.FirstOrder(graphs), cycles(b, 30, 40, 50), cycles(b, 50, 40, 30))},
+		{"types", pairOf(grammar.FirstOrder(graphs, "x", "y"), cycles(b, 100), cycles(b, 101))},
+		{"types separator", pairOf(grammar.FirstOrder(graphs, "x", "y", "z"), cycles(b, 16), cycles(b, 17))},
+		{"duel", pairOf(grammar.Positive(graphs, "x", "y", "z"), cycles(b, 5, 5), cycles(b, 10))},
+		{"duel with terms", pairOf(grammar.Positive(withFunction, "x", "y"), successors(12), successors(6))},
+	} {
+		b.Run(c.name, func(b *testing.B) {
+			var meter counter
+			for b.Loop() {
+				Play(&meter, plenty, c.task)
+			}
+			b.ReportMetric(float64(b.Elapsed())/float64(meter.work), "ns/unit")
+		})
+	}
+}
