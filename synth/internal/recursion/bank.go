@@ -1,0 +1,217 @@
+package recursion
+
+import (
+	"encoding/binary"
+	"slices"
+	"sort"
+
+	"github.com/folk-synth/folk/internal/rtg"
+	"github.com/folk-synth/folk/logic"
+	"github.com/folk-synth/folk/synth/internal/task"
+)
+
+// maxLevel bounds the trees of one cost that a slot tries. Costlier ones are
+// built from the root down, where the examples can prune them.
+const maxLevel = 20_000
+
+// A bank holds, for each slot, the small trees without ite or let: one of each
+// class of equivalent trees, and a cheapest one.
+//
+// A tree that applies a definition has no single table, so such trees are
+// equivalent only if they agree whatever the definitions are. An exact bank
+// merges them by laws of logic alone, and merges the others after comparing
+// them on every assignment. An inexact bank merges all trees that agree on a
+// sample of interpretations, so it may lose solutions.
+type bank struct {
+	job     *task.Job
+	slots   []*slot
+	shelves []shelf // by slot
+	tester  tester
+	exact   bool
+	level   int // the highest cost that has been tried
+	growing bool
+	tried   int
+	forms   map[string]*form
+	formOf  map[*node]*form
+}
+
+type shelf struct {
+	entries []*node // by rising cost
+	depth   int     // they cover all trees up to this cost
+	frozen  bool
+	forms   map[*form]bool
+	prints  map[uint64][]*node
+}
+
+// A tester compares trees of one slot.
+type tester interface {
+	// fingerprint is equal for equivalent trees.
+	fingerprint(n *node) uint64
+	// same reports whether two trees that are not open agree everywhere. It may
+	// answer false when that is too hard to tell.
+	same(a, b *node) bool
+}
+
+// A form is shared by trees that are equal up to associativity, commutativity,
+// idempotence, double negation and unused quantifiers, all of which hold in
+// strong Kleene logic.
+type form struct {
+	id       int
+	op       op
+	operands []*form
+}
+
+func newBank(j *judge, exact bool) *bank {
+	b := &bank{
+		job: j.job, slots: j.slots, shelves: make([]shelf, len(j.slots)), exact: exact, growing: true,
+		forms: map[string]*form{}, formOf: map[*node]*form{},
+	}
+	points := newSampler(j.job, j.problem)
+	if b.tester = points; j.slices != nil {
+		b.tester = planeTester{j.slices, points}
+	}
+	return b
+}
+
+// covers reports whether the bank has an equivalent of every tree of the slot.
+func (b *bank) covers(s *slot) bool { return !s.branches && b.shelves[s.id].depth >= s.max }
+
+// at returns the entries of one cost.
+func (sh *shelf) at(cost int) []*node { return sh.entries[sh.below(cost):sh.below(cost+1)] }
+
+// below counts the entries that are cheaper than cost.
+func (sh *shelf) below(cost int) int {
+	return sort.Search(len(sh.entries), func(i int) bool { return sh.entries[i].cost >= cost })
+}
+
+// keepUp grows the bank towards a cost, for as long as that takes less time than
+// the search has spent on its visits.
+func (b *bank) keepUp(cost, visits int) {
+	const headStart, visitsPerTree = 100, 40
+	for b.growing && b.level < cost && (b.tried-headStart)*visitsPerTree <= visits {
+		b.grow()
+	}
+}
+
+// grow adds the trees of the next cost.
+func (b *bank) grow() {
+	b.level++
+	b.growing = false
+	for _, s := range b.slots {
+		sh := &b.shelves[s.id]
+		b.job.Spend(20 * len(s.rules))
+		if sh.frozen = sh.frozen || sh.depth >= s.max || !b.addLevel(s); !sh.frozen {
+			sh.depth, b.growing = b.level, true
+		}
+	}
+}
+
+// addLevel reports false, and adds nothing, if the level is out of reach.
+func (b *bank) addLevel(s *slot) bool {
+	var candidates []*node
+	for _, r := range s.rules {
+		if r.splits() || r.min > b.level {
+			continue
+		}
+		for _, kid := range r.kids {
+			if b.shelves[kid.id].depth < min(kid.max, b.level-r.min+kid.min) {
+				return false
+			}
+		}
+		if !b.combine(r, nil, b.level-r.cost, func(kids []*node) bool {
+			candidates = append(candidates, &node{rule: r, slot: s, kids: slices.Clone(kids)})
+			return len(candidates) <= maxLevel
+		}) {
+			return false
+		}
+	}
+	const bytesPerTree = 400
+	if !b.job.TryReserve(bytesPerTree * int64(len(candidates))) {
+		return false
+	}
+	for _, n := range candidates {
+		if n.collect(); b.admit(n) {
+			sh := &b.shelves[s.id]
+			sh.entries = append(sh.entries, n)
+			n.rank = len(sh.entries)
+			b.job.Count(1)
+		}
+	}
+	return true
+}
+
+// combine yields the ways to extend kids to all of a rule's operands at a given cost.
+func (b *bank) combine(r *rule, kids []*node, cost int, yield func([]*node) bool) bool {
+	if b.job.Spend(60); len(kids) == len(r.kids) {
+		return cost != 0 || r.symmetric && kids[0].rank > kids[1].rank || yield(kids)
+	}
+	sh := &b.shelves[r.kids[len(kids)].id]
+	entries := sh.at(cost)
+	if len(kids)+1 < len(r.kids) {
+		entries = sh.entries[:sh.below(cost)]
+	}
+	for _, entry := range entries {
+		if !b.combine(r, append(kids, entry), cost-entry.cost, yield) {
+			return false
+		}
+	}
+	return true
+}
+
+// admit reports whether a tree starts a new class.
+func (b *bank) admit(n *node) bool {
+	b.job.Spend(600)
+	b.tried++
+	sh, f := &b.shelves[n.slot.id], b.normalise(n)
+	if sh.forms == nil {
+		sh.forms, sh.prints = map[*form]bool{}, map[uint64][]*node{}
+	}
+	if sh.forms[f] {
+		return false
+	}
+	if sh.forms[f] = true; !b.exact || !n.open {
+		print := b.tester.fingerprint(n)
+		alike := sh.prints[print]
+		if slices.ContainsFunc(alike, func(old *node) bool { return !b.exact || b.tester.same(old, n) }) {
+			return false
+		}
+		if len(alike) < 4 {
+			sh.prints[print] = append(alike, n)
+		}
+	}
+	b.formOf[n] = f
+	return true
+}
+
+func (b *bank) normalise(n *node) *form {
+	r := n.rule
+	var operands []*form
+	flat := r.op == logic.KindAnd || r.op == logic.KindOr
+	for _, kid := range n.kids {
+		if f := b.formOf[kid]; flat && f.op == r.op {
+			operands = append(operands, f.operands...)
+		} else {
+			operands = append(operands, f)
+		}
+	}
+	if rtg.Commutes(r.op) {
+		slices.SortFunc(operands, func(a, b *form) int { return a.id - b.id })
+	}
+	if flat {
+		operands = slices.Compact(operands)
+	}
+	switch {
+	case flat && len(operands) == 1, r.quantifies() && n.kids[0].free&r.mask == 0:
+		return operands[0]
+	case r.op == logic.KindNot && operands[0].op == logic.KindNot:
+		return operands[0].operands[0]
+	}
+	key := binary.AppendUvarint([]byte{byte(r.op)}, uint64(r.name))
+	for _, f := range operands {
+		key = binary.AppendUvarint(key, uint64(f.id))
+	}
+	if b.forms[string(key)] == nil {
+		b.forms[string(key)] = &form{len(b.forms), r.op, operands}
+	}
+	return b.forms[string(key)]
+}

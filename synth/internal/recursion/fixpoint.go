@@ -1,0 +1,229 @@
+package recursion
+
+import (
+	"encoding/binary"
+	"slices"
+)
+
+// maxAtomBytes bounds the atoms that are kept, as terms can give ever new ones.
+const maxAtomBytes = 32 << 20
+
+// An atom holds, by group, what a complete atomic formula needs for evaluation.
+type atom []atomInGroup
+
+type atomInGroup struct {
+	ready bool
+	holds [2][]uint64 // of an interpreted atom: where it is false, and true
+	links []link      // of a call
+}
+
+// A link says which tuple a call reads under an assignment, in some lanes.
+type link struct {
+	to, from int32
+	lanes    uint64
+}
+
+// fixpoints holds the relations of a block, by group and side.
+type fixpoints struct {
+	solved [][2]fixpoint
+	// explored maps the relations that earlier bodies gave to their least cost.
+	explored map[string]int
+	bytes    int64
+}
+
+type fixpoint struct {
+	relations [][]uint64
+	version   int
+	iterating bool
+}
+
+func (s *sliced) whereAtom(n *node, value bool, on side) plane {
+	a, variables := s.atomOf(n), n.free&s.firstOrder
+	if n.rule.op != opCall {
+		if value {
+			return plane{variables: variables, cells: a.holds[1]}
+		}
+		return plane{variables: variables, cells: a.holds[0]}
+	}
+	kind := stepRead
+	if !value {
+		kind, on = stepReadNot, 1-on
+	}
+	relation, varies := s.relation(n.rule.name, on)
+	to := s.allocate(variables)
+	to.varies = varies
+	return s.emit(to, step{kind: kind, a: relation, links: a.links})
+}
+
+func (s *sliced) atomOf(n *node) *atomInGroup {
+	if n.atom == nil {
+		s.job.Spend(50)
+		s.key = n.spell(s.key[:0])
+		if n.atom = s.atoms[string(s.key)]; n.atom == nil {
+			if s.held > maxAtomBytes {
+				s.job.Reserve(-s.held)
+				s.held = 0
+				clear(s.atoms)
+			}
+			n.atom = new(make(atom, len(s.groups)))
+			s.atoms[string(s.key)] = n.atom
+		}
+	}
+	a := &(*n.atom)[s.group.id]
+	if !a.ready {
+		s.prepare(n, a)
+	}
+	return a
+}
+
+// spell appends a code that tells an atom from all others.
+func (n *node) spell(code []byte) []byte {
+	code = binary.AppendUvarint(append(code, byte(n.rule.op)), uint64(n.rule.name))
+	for _, kid := range n.kids {
+		code = kid.spell(code)
+	}
+	return code
+}
+
+func (s *sliced) prepare(n *node, a *atomInGroup) {
+	g, p := s.group, s.points
+	shape := g.shape(n.free & s.firstOrder)
+	if a.ready = true; n.rule.op != opCall {
+		a.holds = [2][]uint64{make([]uint64, shape.size), make([]uint64, shape.size)}
+	}
+	cell, args := 0, make([]int, len(n.kids))
+	for assignment := range tuples(shape.variables, g.ranges) {
+		for i, v := range shape.variables {
+			p.values[v] = assignment[i]
+		}
+		first := len(a.links)
+		for _, lane := range members(shape.present[cell]) {
+			if p.example = s.examples[g.examples[lane]]; n.rule.op != opCall {
+				value := p.formula(n)
+				a.holds[0][cell] |= uint64(value&isFalse) << lane
+				a.holds[1][cell] |= uint64(value&isTrue>>1) << lane
+				continue
+			}
+			for i, kid := range n.kids {
+				args[i] = p.term(kid)
+			}
+			if slices.Contains(args, undefined) {
+				continue
+			}
+			from := int32(rank(args, s.variables[n.rule.name].args, g.sizes))
+			at := slices.IndexFunc(a.links[first:], func(l link) bool { return l.from == from })
+			if at < 0 {
+				at, a.links = len(a.links)-first, append(a.links, link{to: int32(cell), from: from})
+			}
+			a.links[first+at].lanes |= 1 << lane
+		}
+		p.steps += 3 * len(g.examples)
+		p.bill()
+		cell++
+	}
+	bytes := int64(200 + 16*(len(a.holds[0])+len(a.links)))
+	s.job.Reserve(bytes)
+	s.held += bytes
+}
+
+// relation returns a bound on a definition, and whether it is still being iterated.
+func (s *sliced) relation(name int, on side) (cells []uint64, varies bool) {
+	if s.scope == nil {
+		return s.arbitrary(name), false
+	}
+	let, definition := s.scope.definition(name)
+	f := s.solve(let, on)
+	return f.relations[definition], f.iterating
+}
+
+// solve returns one side of a block's least fixed point, computing it only if a
+// body that it may read has changed.
+func (s *sliced) solve(let *node, on side) *fixpoint {
+	version, exact := 0, true
+	for n := let; n != nil; n = n.block.outer {
+		version, exact = max(version, n.block.changed), exact && n.finished()
+	}
+	if exact {
+		on = lower
+	}
+	if let.block.solved == nil {
+		let.block.solved = make([][2]fixpoint, len(s.groups))
+	}
+	f := &let.block.solved[s.group.id][on]
+	if f.version != version {
+		f.version = version
+		s.iterate(let, f, on)
+	}
+	return f
+}
+
+func (s *sliced) iterate(let *node, f *fixpoint, on side) {
+	heads := let.rule.heads
+	for i, h := range heads {
+		if i == len(f.relations) {
+			f.relations = append(f.relations, make([]uint64, s.group.shapeOf(h).size))
+		}
+		clear(f.relations[i])
+	}
+	scope, first := s.scope, len(s.loop)
+	s.scope, f.iterating = let, true
+	bodies := make([]plane, 0, 4)
+	for i := range heads {
+		bodies = append(bodies, s.where(let.kids[i], true, on))
+	}
+	for s.absorb(heads, bodies, f) && len(s.loop) > first {
+		for i := first; i < len(s.loop); i++ {
+			s.job.Spend(10 + s.loop[i].run())
+		}
+	}
+	s.scope, f.iterating, s.loop = scope, false, s.loop[:first]
+}
+
+// absorb adds to each relation what its body holds of, and reports whether that was new.
+func (s *sliced) absorb(heads []*head, bodies []plane, f *fixpoint) bool {
+	var added uint64
+	for i, h := range heads {
+		shape, relation, body := s.group.shapeOf(h), f.relations[i], bodies[i].cells
+		for tuple, at := range shape.places(bodies[i].variables) {
+			lanes := body[at] & shape.present[tuple] &^ relation[tuple]
+			relation[tuple] |= lanes
+			added |= lanes
+		}
+		s.job.Spend(40 + 2*shape.size)
+	}
+	return added != 0
+}
+
+// meaning returns a code for the relations of a finished block on all examples.
+// The next evaluation overwrites it.
+func (s *sliced) meaning(let *node) []byte {
+	s.code = s.code[:0]
+	for _, g := range s.groups {
+		s.begin(g)
+		for _, relation := range s.solve(let, lower).relations {
+			for _, lanes := range relation {
+				s.code = binary.LittleEndian.AppendUint64(s.code, lanes)
+			}
+		}
+	}
+	s.job.Spend(len(s.code) / 2)
+	return s.code
+}
+
+// arbitrary interprets a relation by the seed, more densely in some lanes than in others.
+func (s *sliced) arbitrary(name int) []uint64 {
+	key := [3]uint64{uint64(name), uint64(s.group.id), s.seed}
+	if s.samples[key] == nil {
+		cells := make([]uint64, product(s.variables[name].args, s.group.sizes))
+		s.job.Reserve(8 * int64(len(cells)))
+		hash := mix(mix(key[0], key[1]), key[2])
+		draw := func() uint64 { hash = mix(hash, 1); return mix(hash, 2) }
+		dense, extreme := draw(), draw()
+		for i := range cells {
+			rare := draw() & (draw()&draw() | ^extreme)
+			cells[i] = rare ^ dense
+		}
+		s.samples[key] = cells
+	}
+	return s.samples[key]
+}
