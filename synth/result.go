@@ -6,6 +6,7 @@ import (
 
 	"github.com/folk-synth/folk/logic"
 	"github.com/folk-synth/folk/structure"
+	"github.com/folk-synth/folk/synth/datalog"
 )
 
 // A Status is the verdict on a problem.
@@ -53,6 +54,9 @@ type Result struct {
 	Formula *logic.Expr
 	// Tree is the solution of a [Language] problem, which has no Formula.
 	Tree *logic.Tree
+	// Program is the solution of a [Datalog] problem, whose size is its number of
+	// literals.
+	Program *datalog.Program
 	// Size is the solution's number of nodes, or its weight if the grammar has
 	// weights. Every size in this package is measured in the same way.
 	Size int
@@ -67,10 +71,13 @@ type Result struct {
 	// Conflict lists examples that alone admit no solution. It is shrunk until
 	// none can be spared or a limit comes.
 	Conflict []Example
-	Stop     Stop
-	Stats    Stats
+	// ConflictTuples lists the tuples that Reason names for a [Datalog] problem.
+	ConflictTuples []LabelledTuple
+	Stop           Stop
+	Stats          Stats
 
-	origin *origin
+	origin        *origin
+	datalogOrigin *DatalogProblem
 }
 
 // Stats describes the effort of a search.
@@ -101,6 +108,8 @@ type Failure struct {
 	Example Example
 	// Assignment is the first tuple that a query gets wrong.
 	Assignment structure.Assignment
+	// Tuple is a tuple that a Datalog program gets wrong.
+	Tuple *LabelledTuple
 	// Premise is set for a broken implication: the candidate is not false on
 	// Premise, and not true on Example.
 	Premise *Example
@@ -118,6 +127,8 @@ func (f Failure) String() string {
 	switch {
 	case f.Premise != nil:
 		where = fmt.Sprintf(", which %v implies", *f.Premise)
+	case f.Tuple != nil:
+		where = fmt.Sprint(" at ", f.Tuple)
 	case len(f.Assignment) > 0:
 		where = " with " + fmt.Sprint(map[string]string(f.Assignment))[len("map"):]
 	}

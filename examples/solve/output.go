@@ -59,6 +59,7 @@ type line struct {
 	Final      bool     `json:"final"`
 	Status     string   `json:"status"`
 	Formula    string   `json:"formula,omitempty"`
+	Program    *string  `json:"program,omitempty"`
 	Size       *int     `json:"size,omitempty"`
 	Minimal    bool     `json:"minimal"`
 	LowerBound int      `json:"lower_bound"`
@@ -77,7 +78,11 @@ func writeJSON(w io.Writer, r synth.Result, final bool) error {
 	}
 	switch r.Status {
 	case synth.Found:
-		l.Formula, l.Size = solution(r), &r.Size
+		if l.Size = &r.Size; r.Program != nil {
+			l.Program = new(solution(r))
+		} else {
+			l.Formula = solution(r)
+		}
 	case synth.Unrealizable:
 		l.Conflict = conflict(r)
 	default:
@@ -90,12 +95,23 @@ func writeJSON(w io.Writer, r synth.Result, final bool) error {
 	return encoder.Encode(l)
 }
 
-func solution(r synth.Result) string { return r.Formula.String() }
+func solution(r synth.Result) string {
+	if r.Program != nil {
+		return r.Program.String()
+	}
+	return r.Formula.String()
+}
 
 func conflict(r synth.Result) []string {
 	names := make([]string, len(r.Conflict))
 	for i, example := range r.Conflict {
 		names[i] = example.String()
+	}
+	if len(r.ConflictTuples) > 0 {
+		names = nil
+	}
+	for _, tuple := range r.ConflictTuples {
+		names = append(names, tuple.String())
 	}
 	return names
 }

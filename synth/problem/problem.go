@@ -1,5 +1,5 @@
-// Package problem reads and writes learning problems: folk's own JSON format
-// and the .fol files of folseparators.
+// Package problem reads and writes learning problems: folk's own JSON format,
+// the .fol files of folseparators, and the fact folders of Soufflé.
 //
 // [Read] takes a path and returns a [File], which can be solved as it is,
 // inspected, changed, or written with [File.WriteJSON]. Text may be UTF-8 or
@@ -26,6 +26,7 @@ const (
 	Separate Task = "separate" // see [synth.Separate]
 	Query    Task = "query"    // see [synth.Query]
 	Term     Task = "term"     // see [synth.Term]
+	Datalog  Task = "datalog"  // see [synth.Datalog]; only a fact folder states it
 )
 
 // A File is the content of a problem file. It is plain data, so a caller may
@@ -39,6 +40,8 @@ type File struct {
 	Implications []Implication
 	// Axioms and Conjectures are those of a .fol file. The search never sees them.
 	Axioms, Conjectures []*logic.Expr
+	// Folder is for [Datalog], which has no grammar and no examples.
+	Folder *Folder
 	// Warnings tell of input that was accepted but may be a mistake.
 	Warnings []string
 }
@@ -79,8 +82,12 @@ func (f *File) Solve(ctx context.Context, options ...synth.Option) (*synth.Resul
 }
 
 // Problem returns a [synth.SeparateProblem], [synth.QueryProblem] or
-// [synth.TermProblem], with the examples in the file's order.
+// [synth.TermProblem], with the examples in the file's order, or a
+// [synth.DatalogProblem].
 func (f *File) Problem() (synth.Problem, error) {
+	if f != nil && f.Task == Datalog {
+		return f.Folder.Problem(), nil
+	}
 	if err := f.check(); err != nil {
 		return nil, err
 	}
@@ -99,6 +106,8 @@ func (f *File) check() error {
 	switch {
 	case f == nil:
 		return errors.New("the problem file is nil")
+	case f.Task == Datalog:
+		return errors.New("a Datalog problem is a fact folder, and has no other form")
 	case f.Task != Separate && f.Task != Query && f.Task != Term:
 		return fmt.Errorf("unknown task %q", f.Task)
 	case f.Grammar.Err() != nil:

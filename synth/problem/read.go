@@ -17,7 +17,8 @@ const DefaultVariables = 6
 type Option func(*settings)
 
 type settings struct {
-	variables int
+	variables    int
+	variablesSet bool
 }
 
 func newSettings(options []Option) settings {
@@ -31,8 +32,9 @@ func newSettings(options []Option) settings {
 }
 
 // Variables sets how many variables a solution may have in scope at once, for a
-// file that states no grammar of its own.
-func Variables(k int) Option { return func(s *settings) { s.variables = k } }
+// file that states no grammar of its own. For a fact folder it bounds the
+// variables of a rule, which are otherwise not bounded.
+func Variables(k int) Option { return func(s *settings) { s.variables, s.variablesSet = k, true } }
 
 // An Error is a fault in a problem file.
 type Error struct {
@@ -59,14 +61,14 @@ func (e *Error) Error() string {
 }
 
 // Read reads the problem at a path. The extension, .json or .fol in any letter
-// case, tells the format; failing that, the first character does. A fault in
-// the content is an [*Error].
+// case, tells the format; failing that, the first character does. A folder is
+// read as a fact folder. A fault in the content is an [*Error].
 func Read(path string, options ...Option) (*File, error) {
 	if trimmed := strings.TrimRight(path, "/"+string(filepath.Separator)); trimmed != "" {
 		path = trimmed
 	}
 	if info, err := os.Stat(path); err == nil && info.IsDir() {
-		return nil, fmt.Errorf("%s is a folder, not a problem file", path)
+		return readFolder(path, newSettings(options))
 	}
 	text, err := textfile.ReadFile(path)
 	var f *File

@@ -20,15 +20,15 @@ const grades = 64
 // the grades that no higher grade beats on cost too.
 type climb struct {
 	*judge
-	bank    *bank
-	totals  [2]int // of the demands, as in verdict.met
-	drafts  []draft
-	seen    map[uint64]struct{}
-	queues  [grades + 1]queue
-	path    []int32 // the drafts whose moves the tree holds
-	marks   []int   // tree.used before each
-	visits  int
-	room    int // for drafts
+	bank   *bank
+	totals [2]int // of the demands, as in verdict.met
+	drafts []draft
+	seen   map[uint64]struct{}
+	queues [grades + 1]queue
+	path   []int32 // the drafts whose moves the tree holds
+	marks  []int   // tree.used before each
+	visits int
+	room   int // for drafts
 }
 
 // A draft is a tree with holes, stored as a move from another.

@@ -1,0 +1,146 @@
+package rules
+
+import "slices"
+
+// grow builds a rule for each wanted tuple from the facts around it, or refutes
+// the task. Then it does so again in other ways, while that pays.
+func (w *worker) grow() {
+	if _, harm, _ := w.evaluate(w.Fixed, w.assume(w.outputs())); harm != nil {
+		w.refute(Forced, *harm)
+		return
+	}
+	s := w.newScene(nil, w.outputs())
+	if s == nil {
+		return
+	}
+	p := w.newPool(s)
+	// What the base lacks is left out, so each rule fires on its own.
+	in := view{s.base, slices.DeleteFunc(slices.Clone(s.reads), func(r int) bool { return slices.Contains(s.heads, r) }), s.negates}
+	const patience = 12
+	for round, idle := 0, 0; idle < patience; round, idle = round+1, idle+1 {
+		start, best := w.spent, p.bestCost
+		var chosen []*entry
+		p.cost(nil)
+		for _, head := range s.heads {
+			rows := w.wanted[head].rows()
+			if round > 0 {
+				w.random.Shuffle(len(rows), func(i, j int) { rows[i], rows[j] = rows[j], rows[i] })
+			}
+			for _, row := range rows {
+				if p.derived[p.offsets[head]+row] {
+					continue
+				}
+				tuple := w.wanted[head].row(row)
+				v := w.explain(head, tuple, in, s.full, round > 0)
+				if !v.sound {
+					if round == 0 && w.refuteByHomomorphism(head, tuple) {
+						return
+					}
+					continue
+				}
+				if r := w.generalize(w.shorten(v.rule, s.full, round > 0), s.full); w.withinBounds(r) {
+					chosen = append(chosen, p.add(r))
+					p.fire(chosen[len(chosen)-1])
+				}
+			}
+		}
+		p.consider(chosen)
+		p.improve((w.spent - start) / 4)
+		if p.bestCost < best {
+			idle = 0
+		}
+		p.adopt()
+	}
+}
+
+// refuteByHomomorphism reports whether no program derives a wanted tuple and
+// nothing unwanted.
+//
+// Take a map from the elements to themselves that preserves the facts of the
+// inputs that rules can read, and the non-facts of those that they can negate.
+// It maps each derivation to a derivation, so every least model is closed under
+// it. Without negation it may be the identity away from the tuple's component.
+// And rules are safe, so they derive nothing about an element that is in no fact.
+func (w *worker) refuteByHomomorphism(head int, tuple []int32) bool {
+	in := view{model: w.inputs}
+	in.reads = w.where(func(r int, relation Relation) bool {
+		return relation.Role == Input && (relation.Readable || w.Fixed.reads(r))
+	})
+	in.negates = w.where(func(r int, relation Relation) bool {
+		negated := func(l Literal) bool { return l.Negated && l.Relation == r }
+		return relation.Role == Input && relation.Readable && w.Negation ||
+			slices.ContainsFunc(w.Fixed, func(rule Rule) bool { return slices.ContainsFunc(rule.Body, negated) })
+	})
+	switch v := w.explain(head, tuple, in, w.inputs, false); {
+	case v.sound:
+		return false
+	case v.twin == nil:
+		w.refute(Unmentioned, w.label(head, tuple, true))
+	default:
+		w.refute(Alike, w.label(head, tuple, true), w.label(head, v.twin, false))
+	}
+	return true
+}
+
+// shorten drops literals from a sound rule, many at a time and from the end,
+// until none can go.
+func (w *worker) shorten(r Rule, judge model, shuffle bool) Rule {
+	if shuffle {
+		// Partly, since the nearest facts make the shortest rules.
+		for i := 1; i < len(r.Body); i++ {
+			j := i - w.random.IntN(min(i+1, 4))
+			r.Body[i], r.Body[j] = r.Body[j], r.Body[i]
+		}
+	}
+	for chunk := (len(r.Body) + 1) / 2; chunk > 0; chunk /= 2 {
+		for end := len(r.Body); end > 0; end = min(end-chunk, len(r.Body)) {
+			shorter := r
+			shorter.Body = slices.Concat(r.Body[:max(0, end-chunk)], r.Body[end:])
+			bound := shorter.bound()
+			shorter.Body = slices.DeleteFunc(shorter.Body, func(l Literal) bool { return !l.within(bound) })
+			if w.spend(100 + 40*len(r.Body)); r.Head.within(bound) && w.sound(shorter, judge) {
+				r = shorter
+			}
+		}
+	}
+	return r.clone()
+}
+
+// generalize splits variables in two for as long as the rule stays sound. Two
+// places of a context often hold the same element by chance.
+func (w *worker) generalize(r Rule, judge model) Rule {
+	const tries = 24 // per variable
+	for v := 0; v < r.Variables && w.allowsVariables(r.Variables+1); v++ {
+		var places []*int
+		for _, l := range append([]Literal{r.Head}, r.Body...) {
+			for c := range l.Args {
+				if l.Args[c] == v {
+					places = append(places, &l.Args[c])
+				}
+			}
+		}
+		splits := uint64(1)<<min(len(places)-1, 62) - 1
+		first := w.random.Uint64N(splits + 1)
+		for i := range min(splits, tries) {
+			split := 1 + (first+i)%splits
+			if splits > tries {
+				split = 1<<w.random.IntN(min(len(places), 62)) | 1<<w.random.IntN(min(len(places), 62))
+			}
+			move := func(to int) {
+				for i, place := range places {
+					if split>>i&1 != 0 {
+						*place = to
+					}
+				}
+			}
+			move(r.Variables)
+			wider := Rule{r.Head, r.Body, r.Variables + 1}
+			if w.spend(200); wider.safe() && w.sound(wider, judge) {
+				r, v = wider, v-1
+				break
+			}
+			move(v)
+		}
+	}
+	return r
+}
