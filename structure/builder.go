@@ -19,6 +19,7 @@ type Builder struct {
 	s Structure
 	// What is not listed here is shared with built values and copied on write.
 	ownDomains, ownTables map[string]bool
+	args                  []int // reused from row to row
 	err                   error
 }
 
@@ -160,18 +161,18 @@ func (b *Builder) arguments(role logic.Role, name string, elements []string) (*l
 	case d.Arity() != len(elements):
 		b.failf("%v has arity %d, not %d", d, d.Arity(), len(elements))
 	default:
-		args := make([]int, len(elements))
-		for i, sort := range d.Args() {
-			args[i] = b.number(sort, elements[i])
+		b.args = b.args[:0]
+		for i, sort := range b.s.tables[name].sorts {
+			b.args = append(b.args, b.number(sort, elements[i]))
 		}
-		return d, args
+		return d, b.args
 	}
 	return nil, nil
 }
 
 func (b *Builder) table(name string) *Table {
 	if t := b.s.tables[name]; !b.ownTables[name] {
-		b.s.tables[name] = &Table{t.arity, t.function, slices.Clone(t.cells), maps.Clone(t.values), slices.Clone(t.bounds), nil}
+		b.s.tables[name] = &Table{t.arity, t.sorts, t.function, slices.Clone(t.cells), maps.Clone(t.values), slices.Clone(t.bounds), nil}
 		b.ownTables[name] = true
 	}
 	return b.s.tables[name]

@@ -105,6 +105,7 @@ var errUnbuilt = errors.New("a structure is nil or was not made by a builder")
 // A Table interprets one relation, function or constant, over element numbers.
 type Table struct {
 	arity    int
+	sorts    []string // of the arguments
 	function bool
 	cells    []int32          // the rows, end to end
 	values   map[string]int32 // by encoded arguments
@@ -114,7 +115,7 @@ type Table struct {
 
 func newTable(d *logic.Decl) *Table {
 	return &Table{
-		arity: d.Arity(), function: d.Role() == logic.Function,
+		arity: d.Arity(), sorts: d.Args(), function: d.Role() == logic.Function,
 		values: map[string]int32{}, bounds: make([]int, d.Arity()),
 	}
 }

@@ -30,7 +30,8 @@ func newLiveLine(w io.Writer) *liveLine {
 
 const (
 	eraseLine = "\r\x1b[K"
-	// A line that wrapped in a narrow window could not be erased.
+	// A line that wrapped in a narrow window could not be erased. Unwrapped, its
+	// last character lands in the last column, so that one is a space.
 	wrapOff, wrapOn = "\x1b[?7l", "\x1b[?7h"
 )
 
@@ -44,7 +45,7 @@ func (l *liveLine) show(r synth.Result) {
 		best = fmt.Sprint("size ", r.Size)
 	}
 	l.shownAt, l.visible = r.Stats.Elapsed, true
-	_, _ = fmt.Fprintf(l.terminal, eraseLine+wrapOff+"%.1fs  best: %s  lower bound: %d  classes: %d  memory: %v"+wrapOn,
+	_, _ = fmt.Fprintf(l.terminal, eraseLine+wrapOff+"%.1fs  best: %s  lower bound: %d  classes: %d  memory: %v "+wrapOn,
 		r.Stats.Elapsed.Seconds(), best, r.LowerBound, r.Stats.Classes, byteCount(r.Stats.Memory))
 }
 

@@ -92,7 +92,9 @@ type content[P place] struct {
 	listed, inherited map[element]bool
 	// rows and elements count what was added, by symbol and by sort.
 	rows, elements map[string]int
-	row            []string
+	// Rows of one symbol come together, and these spare each an allocation.
+	last             *logic.Decl
+	lastColumns, row []string
 }
 
 func newContent[P place](sig *logic.Signature, builder *structure.Builder, inherited map[element]bool) *content[P] {
@@ -163,7 +165,10 @@ func (c *content[P]) addRow(d *logic.Decl, at P, cells []P) {
 	if d == nil {
 		return
 	}
-	sorts := columns(d)
+	if d != c.last {
+		c.last, c.lastColumns = d, columns(d)
+	}
+	sorts := c.lastColumns
 	switch {
 	case len(cells) == len(sorts):
 	case d.Role() == logic.Relation:
