@@ -28,7 +28,7 @@ type arena struct {
 	stateOf   map[[2]int]*state
 	scopeOf   map[string]*scope
 	instances map[*move][]*instance
-	counts    []int // by nonterminal: its terms if they are few and plain, else huge
+	counts    []int // by nonterminal: the counts of its moves if they are low, else huge
 	lets      []*move
 }
 
@@ -137,13 +137,14 @@ func (a *arena) countTerms(meter Meter) {
 	}
 }
 
+// count bounds both the number and the size of the instances of a move.
 func (a *arena) count(m *move) int {
 	if !m.atomic() && (m.kind != logic.KindApply || m.variable < 0) {
 		return huge
 	}
 	count := 1
 	for _, child := range m.Children {
-		count = times(count, a.counts[child])
+		count = times(count, 1+a.counts[child])
 	}
 	return count
 }

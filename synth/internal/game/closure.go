@@ -2,6 +2,7 @@ package game
 
 import (
 	"iter"
+	"math"
 	"slices"
 
 	"github.com/folk-synth/folk/logic"
@@ -21,7 +22,8 @@ type closure struct {
 	count int
 	picks []int // the operands of all items, end to end
 	seen  []int // by move: it has been applied to the items made before this count
-	// trace lists the item that each step of the search arrived at, or -1.
+	// trace lists the item that each step of the search arrived at. A run of
+	// n undefined results is -n, which keeps it short for sparse functions.
 	trace   []int32
 	tracing bool
 	tuple   tuple
@@ -92,7 +94,9 @@ func (c *closure) add(m *move, a, b int, picks []int) {
 			c.picks, c.count = append(c.picks, picks...), c.count+1
 		}
 	}
-	if c.tracing {
+	if last := len(c.trace) - 1; at < 0 && last >= 0 && c.trace[last] < 0 && c.trace[last] > math.MinInt32 {
+		c.trace[last]--
+	} else if c.tracing {
 		c.trace = append(c.trace, int32(at))
 	}
 }

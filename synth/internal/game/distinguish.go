@@ -30,8 +30,7 @@ func parting(p, q spot) int {
 // from their types over the fewest names. It need not be in the grammar, and is
 // nil if the types are equal, too large, or differ only in what is undefined.
 func (m *match) distinguish(p, q *point) *logic.Expr {
-	names := len(m.lang.names)
-	for width := min(names, max(1, m.lang.answers)); width <= names; width++ {
+	for width := m.lang.narrowest(); width <= len(m.lang.names); width++ {
 		grids := []*grid{m.lang.grid(m.board(p.example), width)}
 		if q.example != p.example {
 			grids = append(grids, m.lang.grid(m.board(q.example), width))

@@ -4,6 +4,7 @@ import (
 	"context"
 	"flag"
 	"fmt"
+	"math/bits"
 	"regexp"
 	"slices"
 	"strings"
@@ -71,7 +72,7 @@ func TestNeverRefutesWhatTheSearchSolves(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		c := testkit.Draw(t, testkit.Shape{Elements: 3, Examples: 5, SecondOrder: true, Weights: true, Tolerance: true})
 		outcome := Play(&counter{}, plenty, c.Task)
-		if outcome.Separator != nil && !(c.Solves(outcome.Separator) && c.Grammar.Contains(outcome.Separator)) {
+		if outcome.Separator != nil && (!c.Solves(outcome.Separator) || !c.Grammar.Contains(outcome.Separator)) {
 			t.Fatalf("%v is no solution\n%s", outcome.Separator, describe(c))
 		}
 		if !refuted.count(outcome.Refutation != nil) {
@@ -318,6 +319,71 @@ func TestSmallConflictBesideLargeExamples(t *testing.T) {
 	var meter counter
 	if r := Play(&meter, plenty, problem).Refutation; r == nil || !slices.Equal(r.Examples, []int{2, 3}) || meter.work > 5e6 {
 		t.Errorf("got %+v after %d units of work", r, meter.work)
+	}
+}
+
+// beside runs the game next to another engine, which gets the larger share.
+func beside(t testing.TB, problem *task.Task, first bool, other func(*task.Job), games ...task.Engine) sched.State[*logic.Expr] {
+	config := sched.Config[*logic.Expr]{Memory: plenty, First: first, Verify: problem.Verify}
+	state, err := sched.Run(t.Context(), config, append(games, task.Engine{Share: 85, Run: other})...)
+	if err != nil {
+		t.Fatal(err)
+	}
+	return state
+}
+
+func TestStopsOnceThereIsASolution(t *testing.T) {
+	problem := pairOf(grammar.FirstOrder(graphs, "x", "y", "z"), cycles(t, 3, 90), cycles(t, 93))
+	triangle, err := logic.Parse(problem.Signature, "exists x. exists y. E(x, y) and exists z. E(x, z) and E(y, z)")
+	if err != nil {
+		t.Fatal(err)
+	}
+	state := beside(t, problem, false, func(job *task.Job) { job.Offer(triangle, triangle.Size()) }, Engine(problem, 15))
+	if state.Stop != sched.Exhausted || state.Work > 1e6 {
+		t.Errorf("got %+v", state)
+	}
+}
+
+func TestHoldsBackALongSeparator(t *testing.T) {
+	// Parity has no short disjunctive normal form.
+	const examples = 2000
+	sig := logic.NewSignature()
+	for bit := range 11 {
+		sig = sig.Relation(fmt.Sprint("p", bit), 0)
+	}
+	c := testkit.NewCase(grammar.FirstOrder(sig), task.Separate)
+	for example := range examples {
+		b := structure.New(sig).Elements("a")
+		for bit := range 11 {
+			if example>>bit&1 == 1 {
+				b.Fact(fmt.Sprint("p", bit))
+			}
+		}
+		s, err := b.Build()
+		if err != nil {
+			t.Fatal(err)
+		}
+		c.Examples = append(c.Examples, s)
+		c.Demands = append(c.Demands, task.Demand{Example: example, Want: bits.OnesCount(uint(example)) % 2})
+	}
+	state := beside(t, c.Task, true, func(*task.Job) {}, Engine(c.Task, 15))
+	if !state.Found || state.Cost <= readableSize || state.Work < patience {
+		t.Errorf("found: %v, of size %d after %d units of work", state.Found, state.Cost, state.Work)
+	}
+}
+
+// BenchmarkOverhead compares the time to an easy first solution with and without
+// the game, on examples too large for the game to finish first.
+func BenchmarkOverhead(b *testing.B) {
+	problem := pairOf(grammar.FirstOrder(graphs, "x", "y", "z"), cycles(b, 3, 60), cycles(b, 63))
+	search := func(job *task.Job) { exact.Search(job, problem, &exact.Checkpoint{}, exact.Options{}) }
+	for count, name := range []string{"without", "with"} {
+		b.Run(name, func(b *testing.B) {
+			for b.Loop() {
+				state := beside(b, problem, true, search, slices.Repeat([]task.Engine{Engine(problem, 15)}, count)...)
+				b.ReportMetric(float64(state.Work), "units")
+			}
+		})
 	}
 }
 

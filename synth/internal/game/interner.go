@@ -20,7 +20,12 @@ type slot struct {
 
 func (t *interner) len() int { return len(t.ends) }
 
+// reset forgets the keys. A table that was mostly empty is dropped, since clearing
+// it again and again would cost more than its use.
 func (t *interner) reset() {
+	if len(t.slots) > 16*max(64, len(t.ends)) {
+		t.slots = nil
+	}
 	clear(t.slots)
 	t.cells, t.ends = t.cells[:0], t.ends[:0]
 }
@@ -69,7 +74,7 @@ func (t *interner) grow(length int) {
 	if t.full = t.full || !t.budget.take(bytes-t.held); t.full {
 		return
 	}
-	t.budget.Spend(bytes - t.held)
+	t.budget.Spend(max(0, bytes-t.held))
 	if t.held = bytes; cells > cap(t.cells) {
 		t.cells = append(make([]int32, 0, cells), t.cells...)
 	}

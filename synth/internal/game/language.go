@@ -82,6 +82,9 @@ func newLanguage(t *task.Task) *language {
 	return l
 }
 
+// narrowest returns the fewest names that are worth a game.
+func (l *language) narrowest() int { return min(len(l.names), max(1, l.answers)) }
+
 func (l *language) number(d *logic.Decl) int { return slices.IndexFunc(l.variables, d.Equal) }
 
 func (l *language) declare(d *logic.Decl) {

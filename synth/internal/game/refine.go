@@ -4,7 +4,6 @@ import (
 	"slices"
 
 	"github.com/folk-synth/folk/logic"
-	"github.com/folk-synth/folk/synth/internal/task"
 )
 
 // A grid numbers the positions of a board that use only the first few names.
@@ -136,7 +135,11 @@ func (r *refinement) atomicType(c *closure, p position) []int32 {
 
 // step plays one round, and reports whether it split a class.
 func (r *refinement) step() (split, ok bool) {
-	used := newBitset(r.colours.len())
+	most := int32(0)
+	for _, g := range r.grids {
+		most = max(most, slices.Max(g.colours()))
+	}
+	used := newBitset(int(most) + 1)
 	r.colours.reset()
 	r.lines.reset()
 	var sets []int32
@@ -188,105 +191,18 @@ func (r *refinement) collect(g *grid, name int, colours, sets []int32) {
 	}
 }
 
-// classify splits classes of points by their types over width names. It works
-// only on classes that hold a source and another point that is a target; the
-// points of the rest, and those beyond the tier, get the class -1.
-func (m *match) classify(classes []int, width int) (ok bool) {
-	defer m.restore(m.free)
-	grids := make([]*grid, len(m.Examples))
-	for p, at := range m.points {
-		if classes[p] >= 0 && grids[at.example] == nil {
-			m.Spend(500)
-			grids[at.example] = m.lang.grid(m.board(at.example), width)
-		}
-		if classes[p] >= 0 && !m.within(grids[at.example].size) {
-			classes[p] = -1
-		}
-	}
-	r := newRefinement(m.budget, m.lang, m.contested(classes, grids), false)
-	if !r.start() {
-		return false
-	}
-	for split := true; split && len(r.grids) > 0; {
-		if split, ok = r.step(); !ok {
-			return false
-		}
-		for p, at := range m.points {
-			if g := grids[at.example]; classes[p] >= 0 {
-				classes[p] = int(g.colours()[g.at(at.tuple)])
+// palettes returns a hash of each grid's set of colours.
+func (r *refinement) palettes() map[*grid]uint64 {
+	hashes, lastSeen := map[*grid]uint64{}, make([]int32, r.colours.len())
+	for i, g := range r.grids {
+		r.Spend(50 + 3*g.size)
+		var hash uint64
+		for _, colour := range g.colours() {
+			if lastSeen[colour] != int32(i+1) {
+				lastSeen[colour], hash = int32(i+1), hash+mix(uint64(colour), 0)
 			}
 		}
-		r.grids = m.contested(classes, grids)
+		hashes[g] = hash
 	}
-	return true
-}
-
-// contested drops the classes that can link no source to a target, and lists the
-// grids of the others.
-func (m *match) contested(classes []int, grids []*grid) []*grid {
-	type tally struct {
-		points         int
-		source, target bool
-	}
-	tallies := map[int]tally{}
-	for p, class := range classes {
-		if m.Spend(5); class >= 0 {
-			m.Spend(100)
-			t := tallies[class]
-			tallies[class] = tally{t.points + 1, t.source || m.points[p].source(), t.target || m.points[p].target()}
-		}
-	}
-	var live []*grid
-	for p, class := range classes {
-		if t := tallies[class]; t.points < 2 || !t.source || !t.target {
-			classes[p] = -1
-		} else if g := grids[m.points[p].example]; len(live) == 0 || live[len(live)-1] != g {
-			live = append(live, g)
-		}
-	}
-	return live
-}
-
-// types returns the classes of [match.classify] over all names, or nil. Most
-// points part over fewer names, where tables are far smaller.
-func (m *match) types() []int {
-	classes, names := make([]int, len(m.points)), len(m.lang.names)
-	for width := min(names, max(1, m.lang.answers)); width <= names; width++ {
-		if !m.classify(classes, width) {
-			return nil
-		}
-	}
-	return classes
-}
-
-// byTypes links points of one type.
-func (m *match) byTypes() Outcome {
-	classes := m.types()
-	if classes == nil {
-		return Outcome{}
-	}
-	c := m.chase(func(p int) int { return classes[p] }, func(int, int) bool { return true })
-	if c.chain == nil {
-		return Outcome{}
-	}
-	return Outcome{Refutation: m.refutation(c.chain, "allow more variables or atoms, or drop one of these examples", func(p, q *point) string {
-		return m.equivalent(p, q, len(m.lang.names))
-	})}
-}
-
-// Classes numbers the task's examples, from 0, by the types of its grammar,
-// which must be first-order. It returns nil if they do not fit in the memory.
-func Classes(meter Meter, memory int64, t *task.Task) []int {
-	m := newMatch(&budget{meter, memory}, newLanguage(t), t.Restrict(nil))
-	for example := range t.Examples {
-		m.points = append(m.points, point{example: example, positive: true, negative: true})
-	}
-	classes, numbers, count := m.types(), map[int]int{}, 0
-	for p, class := range classes {
-		if _, seen := numbers[class]; !seen || class < 0 {
-			numbers[class], count = count, count+1
-		}
-		classes[p] = numbers[class]
-	}
-	return classes
+	return hashes
 }
