@@ -33,7 +33,7 @@ func parseFlags(args []string, stderr io.Writer) (config, error) {
 	flags.DurationVar(&c.timeout, "timeout", time.Minute, "stop after this `time`; 0 for no limit")
 	flags.Var(&c.memory, "memory", "stop when the search holds this many `bytes`")
 	flags.IntVar(&c.workers, "workers", 0, "search on at most `N` cores (default all)")
-	flags.Func("vars", fmt.Sprintf("allow `K` variables in scope where the problem has no grammar (default %d for .fol)", problem.DefaultVariables),
+	flags.Func("vars", fmt.Sprintf("allow `K` variables in scope for a .fol file (default %d), or per Datalog rule", problem.DefaultVariables),
 		func(text string) error {
 			k, err := strconv.Atoi(text)
 			if c.variables = &k; err != nil || k < 0 {

@@ -40,6 +40,12 @@ const counting = "(sort s) (model + ((a s) (b s))) (model - ((a s))) (model ? ((
 
 func TestCommand(t *testing.T) {
 	fol := write(t, "counting.fol", counting)
+	folder := filepath.Dir(write(t, "rules.dl", ".decl In(a: T)\n.input In\n.decl Out(a: T)\n.output Out\n"))
+	for _, name := range []string{"In.facts", "Out.expected"} {
+		if err := os.WriteFile(filepath.Join(folder, name), []byte("a\n"), 0o600); err != nil {
+			t.Fatal(err)
+		}
+	}
 	for _, c := range []struct {
 		args           []string
 		status         int
@@ -51,6 +57,8 @@ func TestCommand(t *testing.T) {
 		{[]string{"-vars", "1", fol}, exitSettled, `^unrealizable: .+\nconflict: #0, #1\n$`, ``},
 		{[]string{"-vars", "1", "-json", fol}, exitSettled, `^{"final":true,"status":"unrealizable",.*"conflict":\["#0","#1"\]`, ``},
 		{[]string{"-timeout", "1ns", figure1}, exitUnknown, `^unknown: the time limit`, `^$`},
+		{[]string{"-vars", "1", figure1}, exitSettled, `size 6`, `warning: the bound on variables is ignored`},
+		{[]string{"-json", "-dot", write(t, "out.dot", ""), folder}, exitSettled, `"final":true,"status":"found","program":"Out\(.*","size":2,`, `^$`},
 		{[]string{"-vars", "99", fol}, exitBadInput, `^$`, `from 0 to 16`},
 		{[]string{write(t, "bad.fol", "(sort s)\n(oops)")}, exitBadInput, `^$`, `^solve: .*bad\.fol:2:1: unknown command`},
 		{[]string{"absent.json"}, exitBadInput, `^$`, `absent\.json`},

@@ -30,14 +30,15 @@ var (
 type style struct {
 	name, colour, line string
 	fill               string // of a node that a unary fact marks; empty for a plain relation
+	ringed             bool   // such a node has a double outline
 	function           bool
 	symmetric          bool
 	nameless           bool // the only arrows need no label
 }
 
 var (
-	answer   = &style{name: "answer", colour: "#2e7d32", line: "bold", fill: "#b9e4bc"}
-	output   = &style{name: "output", colour: answer.colour, line: answer.line, fill: answer.fill}
+	answer   = &style{name: "answer", colour: "#2e7d32", line: "bold", fill: "#b9e4bc", ringed: true}
+	output   = &style{name: "output", colour: answer.colour, line: answer.line, fill: answer.fill, ringed: true}
 	rejected = &style{name: "rejected", colour: "#c62828", line: "dotted", fill: "#f6c5c5"}
 )
 
@@ -57,7 +58,12 @@ type fact struct {
 type drawing struct {
 	s       *structure.Structure
 	caption []string
-	facts   []fact // marks first, so that they are the last to be cut
+	facts   []fact // the most telling first, as the last ones may be cut
+	// neighbour is another example. A large background that it shares says
+	// nothing about this one, so its facts are only counted.
+	neighbour *structure.Structure
+	skipped   int
+	packed    bool // the graph is a grid of structures
 }
 
 func newDrawing(s *structure.Structure, caption string) *drawing {
@@ -91,10 +97,24 @@ func (d *drawing) markTuples(mark *style, sorts []string, tuples []synth.Tuple) 
 	return nil
 }
 
-// addTables appends the structure's own facts, constants first.
+// addTables adds the structure's own facts, constants first, after as many
+// marks as leave room for them.
 func (d *drawing) addTables() {
+	kept := min(len(d.facts), mostFacts/2)
+	lateMarks := slices.Clone(d.facts[kept:])
+	d.facts = d.facts[:kept]
 	decls := d.s.Signature().Decls(logic.Relation, logic.Function)
 	slices.SortStableFunc(decls, func(a, b *logic.Decl) int { return min(a.Arity(), 1) - min(b.Arity(), 1) })
+	inBackground := func(decl *logic.Decl) bool { return d.s.Table(decl.Name()) == d.neighbour.Table(decl.Name()) }
+	background := 0
+	for _, decl := range decls {
+		if inBackground(decl) {
+			background += d.s.Table(decl.Name()).Len()
+		}
+	}
+	if background > mostFacts {
+		decls, d.skipped = slices.DeleteFunc(decls, inBackground), background
+	}
 	var arrows []*style
 	for _, decl := range decls {
 		table, sorts := d.s.Table(decl.Name()), decl.Args()
@@ -117,6 +137,7 @@ func (d *drawing) addTables() {
 			d.facts = append(d.facts, f)
 		}
 	}
+	d.facts = append(d.facts, lateMarks...)
 	if len(arrows) == 1 {
 		arrows[0].nameless = true
 	}
@@ -148,6 +169,9 @@ func (d *drawing) choose() (shown map[element]bool, facts []fact) {
 			facts = append(facts, f)
 		}
 	}
+	if d.skipped > 0 { // without the background the other elements would stand alone
+		return shown, facts
+	}
 	for _, sort := range d.s.Signature().Sorts() {
 		for number := range min(d.s.Size(sort), mostElements) {
 			show(element{sort, number})
@@ -177,7 +201,7 @@ func (d *drawing) draw(g *dot.Graph, prefix string, frame frame) {
 	for _, sort := range sorts {
 		total += d.s.Size(sort)
 	}
-	caption := strings.Join(d.caption, "\n") + omitted(total-len(shown), "elements") + omitted(len(d.facts)-len(facts), "facts")
+	caption := strings.Join(d.caption, "\n") + omitted(total-len(shown), "elements") + omitted(d.skipped+len(d.facts)-len(facts), "facts")
 	ids := map[element]string{}
 	g.Cluster(caption, func() {
 		g.Set(attr("style", "rounded,filled"), attr("color", frame.line), attr("fillcolor", frame.fill), attr("penwidth", frame.width), attr("fontsize", "14"))
@@ -192,35 +216,42 @@ func (d *drawing) draw(g *dot.Graph, prefix string, frame frame) {
 			}
 		}
 		for i, f := range facts {
-			drawFact(g, fmt.Sprint(prefix, "f", i), f, ids)
+			d.drawFact(g, fmt.Sprint(prefix, "f", i), f, ids)
 		}
 	})
 }
 
 func drawElement(g *dot.Graph, id, name, shape string, marks []*style) {
 	fill, outlines := "white", "1"
-	var notes []string
+	var constants, notes []string
 	for _, mark := range marks {
 		if mark.function {
-			name = mark.name + " = " + name
+			constants = append(constants, mark.name)
 		} else {
 			notes = append(notes, "\n"+mark.name)
 		}
 		if mark.fill != "" && fill == "white" {
 			fill = mark.fill
 		}
-		if mark == answer || mark == output {
+		if mark.ringed {
 			outlines = "2"
 		}
+	}
+	if len(constants) > 0 {
+		name = strings.Join(constants, " =\n") + " = " + name
 	}
 	g.Node(id, dot.Label(name+strings.Join(notes, "")), font, attr("fontsize", "12"), attr("shape", shape), attr("style", "filled"),
 		attr("fillcolor", fill), attr("peripheries", outlines), attr("width", "0.35"), attr("height", "0.35"), attr("margin", "0.04"))
 }
 
-func drawFact(g *dot.Graph, id string, f fact, ids map[element]string) {
+func (d *drawing) drawFact(g *dot.Graph, id string, f fact, ids map[element]string) {
+	ranks := "1"
+	if d.packed { // Graphviz then drops the label of an arrow between adjacent ranks
+		ranks = "2"
+	}
 	arrow := func(from, to, label, line, direction string) {
 		g.Edge(from, to, dot.Label(label), font, attr("fontsize", "10"), attr("color", f.colour), attr("fontcolor", f.colour),
-			attr("style", line), attr("dir", direction), attr("arrowsize", "0.7"))
+			attr("style", line), attr("dir", direction), attr("arrowsize", "0.7"), attr("minlen", ranks))
 	}
 	switch last := len(f.elements) - 1; {
 	case last == 1:

@@ -28,6 +28,9 @@ const (
 	mostNodes    = 500 // of a tree, or of a solution in a title
 )
 
+// inOneRow is the most structures that are not packed into a grid.
+const inOneRow = 4
+
 func attr(name, value string) dot.Attr { return dot.Attr{Name: name, Value: value} }
 
 var font = attr("fontname", "Helvetica")
@@ -35,6 +38,15 @@ var font = attr("fontname", "Helvetica")
 func newGraph(title string) *dot.Graph {
 	g := new(dot.Graph)
 	g.Set(dot.Label(title), attr("labelloc", "t"), font, attr("fontsize", "18"), attr("nodesep", "0.25"), attr("ranksep", "0.3"))
+	return g
+}
+
+// newSheet returns a graph that sets its clusters in rows.
+func newSheet(title string, clusters int) *dot.Graph {
+	g := newGraph(title + omitted(clusters-mostExamples, "examples"))
+	if clusters > inOneRow {
+		g.Set(attr("pack", "12"), attr("packmode", "array_ti3"))
+	}
 	return g
 }
 
@@ -84,12 +96,14 @@ func Conflict(r *synth.Result) (string, error) {
 	if r == nil || r.Status != synth.Unrealizable {
 		return "", errors.New("only an unrealizable result has a conflict")
 	}
-	g := newGraph(verdict(r) + omitted(len(r.Conflict)-mostExamples, "examples"))
+	g := newSheet(verdict(r), len(r.Conflict))
 	for i, e := range r.Conflict[:min(len(r.Conflict), mostExamples)] {
 		if err := e.Structure.Interprets(e.Structure.Signature()); err != nil {
 			return "", err
 		}
-		newDrawing(e.Structure, e.String()).draw(g, fmt.Sprint(i), plainFrame)
+		d := newDrawing(e.Structure, e.String())
+		d.packed = len(r.Conflict) > inOneRow
+		d.draw(g, fmt.Sprint(i), plainFrame)
 	}
 	return g.String(), nil
 }
@@ -108,7 +122,10 @@ func Problem(f *problem.File, r *synth.Result) (string, error) {
 			inConflict[e.Index] = true
 		}
 	}
-	g := newGraph(title + omitted(len(f.Examples)-mostExamples, "examples"))
+	if f.Task == problem.Datalog {
+		return folder(f.Folder, title)
+	}
+	g := newSheet(title, len(f.Examples))
 	for _, i := range chooseExamples(f, inConflict) {
 		d, err := example(f, i)
 		if err != nil {
@@ -120,6 +137,26 @@ func Problem(f *problem.File, r *synth.Result) (string, error) {
 		}
 		d.draw(g, fmt.Sprint(i), frame)
 	}
+	return g.String(), nil
+}
+
+func folder(f *problem.Folder, title string) (string, error) {
+	if f == nil {
+		return "", errors.New("the Datalog problem has no folder")
+	}
+	if err := f.Facts.Interprets(f.Facts.Signature()); err != nil {
+		return "", err
+	}
+	d := newDrawing(f.Facts, f.Facts.Name())
+	for _, o := range f.Outputs {
+		wanted, unwanted, sorts := *answer, *rejected, f.Facts.Signature().Lookup(o.Relation).Args()
+		wanted.name, unwanted.name = o.Relation, "not "+o.Relation
+		if err := errors.Join(d.markTuples(&wanted, sorts, o.Wanted), d.markTuples(&unwanted, sorts, o.Unwanted)); err != nil {
+			return "", err
+		}
+	}
+	g := newGraph(title)
+	d.draw(g, "", plainFrame)
 	return g.String(), nil
 }
 
@@ -144,6 +181,10 @@ func nameOf(f *problem.File, i int) string {
 func example(f *problem.File, i int) (*drawing, error) {
 	e := f.Examples[i]
 	d := newDrawing(e.Structure, nameOf(f, i)+frames[e.Label].word)
+	d.packed = len(f.Examples) > inOneRow
+	if len(f.Examples) > 1 {
+		d.neighbour = f.Examples[(i+1)%len(f.Examples)].Structure
+	}
 	var implied []string
 	for _, implication := range f.Implications {
 		if implication.Premise == i {
@@ -175,6 +216,8 @@ func verdict(r *synth.Result) string {
 	switch {
 	case r.Formula != nil && r.Formula.Size() <= mostNodes:
 		solution = r.Formula.String()
+	case r.Program != nil && r.Size <= mostNodes:
+		solution = r.Program.String()
 	case r.Tree != nil && r.Tree.Size() <= mostNodes:
 		solution = r.Tree.String()
 	}

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"html"
 	"os/exec"
+	"slices"
 	"strings"
 	"testing"
 
@@ -83,6 +84,27 @@ func TestLargePicturesSayWhatTheyLeaveOut(t *testing.T) {
 	checkCounts(t, must(picture.Problem(f, &synth.Result{Status: synth.Found, Formula: huge})), map[string]int{"too large to show": 1})
 }
 
+func TestALargeBackgroundIsOnlyCounted(t *testing.T) {
+	b := structure.New(sig)
+	for i := range 200 {
+		b.Fact("E", fmt.Sprint(i), fmt.Sprint(i+1))
+	}
+	background := must(b.Background())
+	f := &problem.File{Task: problem.Term, Grammar: grammar.ConditionalTerms(sig, "")}
+	for _, input := range []string{"7", "8"} {
+		f.Examples = append(f.Examples, problem.Example{Structure: must(background.New().Const("s", input).Build()), Output: "9"})
+	}
+	checkCounts(t, must(picture.Problem(f, nil)), map[string]int{" -> ": 0, "s = 7": 1, `"9\noutput"`: 2, "facts not shown: 200": 2})
+}
+
+func TestFactFolder(t *testing.T) {
+	facts := must(structure.New(sig.RelationVariable("path", 2)).Fact("E", "a", "b").Build())
+	f := &problem.File{Task: problem.Datalog, Folder: &problem.Folder{
+		Facts: facts, Outputs: []problem.Output{{Relation: "path", Wanted: []synth.Tuple{{"a", "b"}}, Unwanted: []synth.Tuple{{"b", "a"}}}},
+	}}
+	checkCounts(t, must(picture.Problem(f, must(f.Solve(t.Context())))), map[string]int{":- E(": 1, `label="path"`: 1, `label="not path"`: 1, " -> ": 3})
+}
+
 func TestGraphvizShowsEveryNameAsItIs(t *testing.T) {
 	if _, err := exec.LookPath("dot"); err != nil {
 		t.Skip("Graphviz is not installed")
@@ -92,10 +114,11 @@ func TestGraphvizShowsEveryNameAsItIs(t *testing.T) {
 		RelationOn(odd("arrow"), odd("sort"), "other").RelationOn(odd("box"), "other", "other", "other").RelationOn(odd("flag"))
 	s := must(structure.New(sig).Named(odd("name")).Fact(odd("mark"), odd("element")).Const(odd("constant"), "o").
 		Fact(odd("arrow"), odd("element"), "o").Fact(odd("box"), "o", "o", "o").Fact(odd("flag")).Build())
+	grid := &synth.Result{Status: synth.Unrealizable, Reason: odd("reason"), Conflict: slices.Repeat([]synth.Example{{Structure: s}}, 6)}
 	for text, names := range map[string]string{
 		must(picture.Structure(s)):                     "sort mark constant arrow box flag name element",
 		must(picture.Tree(logic.NewTree(odd("leaf")))): "leaf",
-		must(picture.Conflict(&synth.Result{Status: synth.Unrealizable, Reason: odd("reason")})): "reason",
+		must(picture.Conflict(grid)):                   "reason arrow",
 	} {
 		command := exec.CommandContext(t.Context(), "dot", "-Tsvg")
 		command.Stdin = strings.NewReader(text)
@@ -115,6 +138,7 @@ func TestNilAndZeroValuesDoNotPanic(t *testing.T) {
 		Examples: []problem.Example{{Structure: s, Answers: []synth.Tuple{{"a"}, {}}}},
 	}
 	hollow := &synth.Result{Status: synth.Unrealizable, Conflict: []synth.Example{{Index: -1}}}
-	nopanic.Check(t, s, query, hollow, &synth.Result{Status: synth.Found}, logic.NewTree("a"),
+	nopanic.Check(t, s, query, &problem.File{Task: problem.Datalog}, &problem.File{Task: problem.Datalog, Folder: &problem.Folder{}},
+		hollow, &synth.Result{Status: synth.Found}, logic.NewTree("a"),
 		picture.Structure, picture.Tree, picture.Conflict, picture.Problem)
 }

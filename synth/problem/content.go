@@ -90,18 +90,13 @@ type content[P place] struct {
 	builder *structure.Builder
 	// inherited holds the background's elements.
 	listed, inherited map[element]bool
-	// rows and elements count what was added, by symbol and by sort.
-	rows, elements map[string]int
 	// Rows of one symbol come together, and these spare each an allocation.
 	last             *logic.Decl
 	lastColumns, row []string
 }
 
 func newContent[P place](sig *logic.Signature, builder *structure.Builder, inherited map[element]bool) *content[P] {
-	return &content[P]{
-		sig: sig, builder: builder, listed: map[element]bool{}, inherited: inherited,
-		rows: map[string]int{}, elements: map[string]int{},
-	}
+	return &content[P]{sig: sig, builder: builder, listed: map[element]bool{}, inherited: inherited}
 }
 
 func sortAt(sig *logic.Signature, at place) string {
@@ -118,7 +113,6 @@ func (c *content[P]) addElement(sort string, at P) {
 		at.warnf("the element %q is listed twice in one domain, and counts once", e.name)
 	case !c.inherited[e]:
 		c.listed[e] = true
-		c.elements[sort]++
 		c.builder.ElementsOn(sort, e.name)
 	}
 }
@@ -178,7 +172,6 @@ func (c *content[P]) addRow(d *logic.Decl, at P, cells []P) {
 		at.failf("%q has arity %d, so it needs %d elements with the result, not %d", d.Name(), d.Arity(), len(sorts), len(cells))
 		return
 	}
-	c.rows[d.Name()]++
 	c.row = c.row[:0]
 	for i, cell := range cells {
 		c.row = append(c.row, c.element(sorts[i], cell))

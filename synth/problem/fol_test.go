@@ -13,7 +13,7 @@ import (
 func TestFOLContent(t *testing.T) {
 	f := parse(t, sample(t, "locks.fol"))
 	lines := describe(f)
-	got := append(lines[len(lines)-2:], fmt.Sprint(f.Axioms), fmt.Sprint(f.Conjectures))
+	got := []string{lines[len(lines)-2], lines[len(lines)-1], fmt.Sprint(f.Axioms), fmt.Sprint(f.Conjectures)}
 	want := []string{
 		`"" 1 [] [] true "" node["n0" "n1"] lock.t["l0"] café[0] 'holds!'[1 0] owner[0 1]`,
 		`"" 2 [] [] true "" node["n0" "n1"] lock.t["l0"] café[0] 'holds!'[0 0] idle[] owner[0 1]`,

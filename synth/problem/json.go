@@ -34,15 +34,15 @@ type jsonReader struct {
 	outputSort   string
 	background   *structure.Background
 	inherited    map[element]bool
-	// The background's rows by symbol and elements by sort, and how many of them examples have copied.
-	backgroundRows, backgroundElements map[string]int
-	copied                             int
-	named                              map[string]int // the index of each example that has a name
-	cells                              []value
+	named        map[string]int // the index of each example that has a name
+	cells        []value
 }
 
-func parseJSON(text string) (*File, error) {
+func parseJSON(text string, s settings) (*File, error) {
 	r := &jsonReader{source: &source{text: text}, declarations: newDeclarations(), named: map[string]int{}}
+	if s.variablesSet {
+		r.warnf("the bound on variables is ignored, as a JSON problem has a grammar of its own")
+	}
 	top := r.header(rootValue(r.source))
 	for _, step := range []func(top map[string]value){r.signature, r.grammar, r.free, r.examples, r.implications} {
 		if r.err == nil {
@@ -182,10 +182,12 @@ func (r *jsonReader) examples(top map[string]value) {
 	if r.background, err = shared.builder.Background(); err != nil {
 		top["background"].failf("%v", err)
 	}
-	r.inherited, r.backgroundRows, r.backgroundElements = shared.listed, shared.rows, shared.elements
+	inBackground := r.additions(top["background"].fields(contentKeys...))
+	r.inherited = shared.listed
 	keys := slices.Concat([]string{"name"}, exampleKeys[r.file.Task], contentKeys)
 	examples := top["examples"].list(nil)
 	r.declarations.checkExamples(top["examples"], len(examples))
+	r.checkCopies(inBackground, examples, keys)
 	for _, at := range examples {
 		if r.err == nil {
 			r.file.Examples = append(r.file.Examples, r.example(at, at.fields(keys...)))
@@ -202,7 +204,6 @@ func (r *jsonReader) example(at value, fields map[string]value) Example {
 		r.named[name] = len(r.file.Examples)
 		c.builder.Named(name)
 	}
-	r.countCopies(at, c)
 	e := Example{Structure: c.build(at)}
 	switch label := fields["label"]; {
 	case r.file.Task == Query:
@@ -220,17 +221,41 @@ func (r *jsonReader) example(at value, fields map[string]value) Example {
 	return e
 }
 
-// countCopies bounds the cost of examples that add to the background's tables
-// and domains, since each then holds a copy.
-func (r *jsonReader) countCopies(at value, c *content[value]) {
-	for symbol := range c.rows {
-		r.copied += r.backgroundRows[symbol]
+// A part is a domain or a table: a key of [contentKeys] and a name under it.
+type part struct{ key, name string }
+
+// additions counts the new elements and rows that an object gives to each part.
+func (r *jsonReader) additions(fields map[string]value) map[part]int {
+	counts := map[part]int{}
+	for _, key := range []string{"domain", "relations", "functions"} {
+		for name, list := range fields[key].members() {
+			p := part{key, name.name()}
+			for item := range list.items {
+				if key != "domain" || !r.inherited[element{p.name, item.name()}] {
+					counts[p]++
+				}
+			}
+		}
 	}
-	for sort := range c.elements {
-		r.copied += r.backgroundElements[sort]
+	return counts
+}
+
+// checkCopies refuses, before any is built, examples that would copy too much
+// of the background by adding to its parts.
+func (r *jsonReader) checkCopies(inBackground map[part]int, examples []value, keys []string) {
+	total, copied := 0, 0
+	for _, count := range inBackground {
+		total += count
 	}
-	if r.copied > maxCopies {
-		at.failf("the examples copy more than %d rows and elements of the background by adding to its tables and domains", maxCopies)
+	if total <= maxCopies/max(1, len(examples)) {
+		return
+	}
+	for _, at := range examples {
+		for p := range r.additions(at.fields(keys...)) {
+			if copied += inBackground[p]; copied > maxCopies {
+				at.failf("the examples copy more than %d rows and elements of the background by adding to its tables and domains", maxCopies)
+			}
+		}
 	}
 }
 

@@ -94,6 +94,21 @@ func TestAWideSignatureTimesManyExamplesIsRefused(t *testing.T) {
 	}
 }
 
+func TestALargeBackgroundIsRefusedOnlyIfExamplesWouldCopyIt(t *testing.T) {
+	var elements strings.Builder
+	for i := range 20_000 {
+		fmt.Fprint(&elements, i+10, ", ")
+	}
+	for element, refused := range map[string]bool{"0": false, "-1": true} {
+		examples := strings.Repeat(`{"domain": {"number": [`+element+`]}, "output": 0}, `, 1000)
+		text := strings.NewReplacer(`["0", "1", "2"]`, "["+elements.String()+"0, 1, 2]", `"examples": [`, `"examples": [`+examples).
+			Replace(sample(t, "term.json"))
+		if _, err := problem.Parse([]byte(text)); (err != nil) != refused || refused && !strings.Contains(err.Error(), "copy more than") {
+			t.Errorf("adding %s: got %v", element, err)
+		}
+	}
+}
+
 func checkRoundTrip(t *testing.T, f *problem.File) string {
 	t.Helper()
 	var text strings.Builder

@@ -64,7 +64,7 @@ func (e *Error) Error() string {
 // case, tells the format; failing that, the first character does. A folder is
 // read as a fact folder. A fault in the content is an [*Error].
 func Read(path string, options ...Option) (*File, error) {
-	if trimmed := strings.TrimRight(path, "/"+string(filepath.Separator)); trimmed != "" {
+	if trimmed := strings.TrimRightFunc(path, func(r rune) bool { return r == '/' || r == filepath.Separator }); trimmed != "" {
 		path = trimmed
 	}
 	if info, err := os.Stat(path); err == nil && info.IsDir() {
@@ -93,7 +93,7 @@ func parse(text, extension string, s settings) (*File, error) {
 	case content == "":
 		return nil, &Error{Line: 1, Column: 1, Message: "the file is empty"}
 	case extension == ".json", extension != ".fol" && content[0] == '{':
-		return parseJSON(text)
+		return parseJSON(text, s)
 	case extension == ".fol", content[0] == '(', content[0] == ';':
 		return parseFOL(text, s.variables)
 	}
