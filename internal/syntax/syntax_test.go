@@ -46,7 +46,7 @@ func TestEveryWayOfNestingIsBounded(t *testing.T) {
 		if _, err := Parse(nest(MaxDepth - 1)); err != nil {
 			t.Errorf("%q within the limit: %v", form, err)
 		}
-		if _, err := Parse(nest(20 * MaxDepth)); err == nil || !strings.Contains(err.Error(), "nested more than 10000") {
+		if _, err := Parse(nest(MaxDepth + 1)); err == nil || !strings.Contains(err.Error(), "nested more than 10000") {
 			t.Errorf("%q past the limit: %v", form, err)
 		}
 	}
