@@ -1,0 +1,121 @@
+package rules
+
+import (
+	"fmt"
+	"math/bits"
+	"math/rand/v2"
+	"slices"
+
+	"pgregory.net/rapid"
+)
+
+// A testCase is a task, with a solution if it was made from one.
+type testCase struct {
+	*Task
+	planted Program
+	solved  bool
+}
+
+func (c testCase) GoString() string {
+	return fmt.Sprintf("%+v, planted: %v", *c.Task, c.planted)
+}
+
+// drawCase takes its choices from a seed, since rapid favours small values and
+// those give trivial tasks.
+func drawCase(t *rapid.T) testCase {
+	g := generator{rand.New(rand.NewPCG(rapid.Uint64().Draw(t, "seed"), rapid.Uint64().Draw(t, "stream")))}
+	task := &Task{Sorts: []int{3 + g.IntN(2)}, Negation: g.oneIn(5), NoRecursion: g.oneIn(5)}
+	if g.oneIn(4) {
+		task.Sorts = append(task.Sorts, 1+g.IntN(3))
+	}
+	if g.oneIn(3) {
+		task.MaxBody = 1 + g.IntN(3)
+	}
+	if g.oneIn(4) {
+		task.MaxVariables = 1 + g.IntN(4)
+	}
+	roles := []Role{Input, Input, Closed}[g.IntN(2):]
+	if g.oneIn(4) {
+		roles[len(roles)-1] = Open
+	}
+	if g.oneIn(2) {
+		roles = append(roles, []Role{Closed, Open, Open, Derived}[g.IntN(4)])
+	}
+	for r, role := range roles {
+		relation := Relation{Role: role, Readable: !g.oneIn(12)}
+		for range []int{0, 1, 1, 1, 1, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 3}[g.IntN(16)] {
+			relation.Sorts = append(relation.Sorts, g.IntN(3)/2*(len(task.Sorts)-1))
+		}
+		task.Relations = append(task.Relations, relation)
+		if role == Input {
+			task.Relations[r].Tuples = g.some(allTuples(task, r), 2+len(relation.Sorts)/2+len(relation.Sorts)/3*3)
+		}
+	}
+	if roles[len(roles)-1] == Derived || g.oneIn(6) {
+		anything := &Task{Sorts: task.Sorts, Relations: slices.Clone(task.Relations), Negation: g.oneIn(3)}
+		for r := range anything.Relations {
+			if anything.Relations[r].Readable = true; roles[r] == Derived {
+				anything.Relations[r].Role = Open
+			}
+		}
+		task.Fixed = g.program(anything, 1+g.IntN(2))
+	}
+	c := testCase{Task: task, planted: g.program(task, 1+g.IntN(4)), solved: !g.oneIn(4)}
+	g.label(c)
+	return c
+}
+
+type generator struct{ *rand.Rand }
+
+func (g generator) oneIn(n int) bool { return g.IntN(n) == 0 }
+
+func (g generator) some(tuples [][]int, oneIn int) [][]int {
+	return slices.DeleteFunc(slices.Clone(tuples), func([]int) bool { return !g.oneIn(oneIn) })
+}
+
+// program returns up to n legal rules, each of which derives something more, but little.
+func (g generator) program(t *Task, n int) (p Program) {
+	o := newOracle(t)
+	before := o.leastModel(nil)
+	for tries := 0; tries < 600 && len(p) < n; tries++ {
+		var literals []Literal
+		for range 2 + g.IntN(5)/2 + g.IntN(2) {
+			l := Literal{Relation: g.IntN(len(t.Relations)), Negated: len(literals) > 0 && t.Negation && g.oneIn(3)}
+			for _, sort := range t.Relations[l.Relation].Sorts {
+				l.Args = append(l.Args, 4*sort+g.IntN(4-2*sort))
+			}
+			literals = append(literals, l)
+		}
+		longer := p.with(Rule{literals[0], literals[1:], 8}.clone())
+		if !o.legal(longer) {
+			continue
+		}
+		head := literals[0].Relation
+		if after := o.leastModel(longer); after[head] != before[head] && (bits.OnesCount64(after[head]^before[head]) < 5 || g.oneIn(5)) {
+			p, before = longer, after
+		}
+	}
+	return p
+}
+
+// label labels the outputs as the planted program has them, or nearly so.
+func (g generator) label(c testCase) {
+	for r, set := range newOracle(c.Task).leastModel(c.planted) {
+		relation, tuples := &c.Relations[r], allTuples(c.Task, r)
+		if relation.Role < Closed || relation.Role == Open && r == len(c.Relations)-1 && c.Relations[r-1].Role != Input && !g.oneIn(3) {
+			continue
+		}
+		if !c.solved {
+			set ^= bit(tuples[g.IntN(len(tuples))])
+		}
+		for _, tuple := range tuples {
+			switch {
+			case relation.Role == Open && g.oneIn(4):
+			case set&bit(tuple) != 0:
+				relation.Tuples = append(relation.Tuples, tuple)
+			case relation.Role == Open:
+				relation.Unwanted = append(relation.Unwanted, tuple)
+			}
+		}
+	}
+}
