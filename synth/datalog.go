@@ -142,6 +142,8 @@ func (p DatalogProblem) Solve(ctx context.Context, options ...Option) (*Result, 
 	switch {
 	case err != nil:
 		return nil, err
+	case ctx == nil:
+		return nil, errors.New("the context is nil")
 	case d.query != nil && s.resume != nil:
 		return nil, errors.New("a Datalog problem with a grammar cannot be resumed")
 	case d.query != nil:

@@ -3,6 +3,7 @@ package datalog
 import (
 	"context"
 	"encoding/binary"
+	"errors"
 	"fmt"
 	"slices"
 
@@ -18,6 +19,9 @@ const MaxTuples = 1 << 24
 func (p *Program) Eval(ctx context.Context, s *structure.Structure) (map[string][][]string, error) {
 	if p.Signature() == nil {
 		return nil, errUnbuilt
+	}
+	if ctx == nil {
+		return nil, errors.New("the context is nil")
 	}
 	if err := s.Interprets(p.sig); err != nil {
 		return nil, err

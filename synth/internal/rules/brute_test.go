@@ -221,4 +221,3 @@ func (o *oracle) smallest(effort int) (size int, found bool) {
 	}
 	return size, found
 }
-
