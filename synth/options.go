@@ -17,12 +17,14 @@ type settings struct {
 	memory    int64
 	workers   int
 	first     bool
+	distinct  bool
 	tolerance int
 	progress  func(Result)
 	resume    *Result
 	err       error
 
 	byAutomata bool
+	carried    carried
 }
 
 func newSettings(options []Option) (*settings, error) {

@@ -34,6 +34,9 @@ func (p problem) Solve(ctx context.Context, options ...Option) (*Result, error) 
 		}
 		return err
 	}
+	if config.LowerBound, err = s.resumeFrom(p, t); err != nil {
+		return nil, err
+	}
 	state, err := sched.Run(ctx, config.Config, schedule(t, s)...)
 	if err != nil {
 		return nil, err
@@ -47,14 +50,8 @@ func (p problem) Solve(ctx context.Context, options ...Option) (*Result, error) 
 			result.Conflict = append(result.Conflict, Example{i, t.Examples[i]})
 		}
 	}
-	result.origin = &origin{problem: p, tolerance: s.tolerance}
+	result.origin = &origin{p, s.tolerance, state, s.carried.checkpoint}
 	return &result, nil
-}
-
-// An origin is what [Resume] needs to know about an earlier run.
-type origin struct {
-	problem   problem
-	tolerance int
 }
 
 // A config holds the scheduler's settings for solutions of type S, and turns

@@ -99,6 +99,14 @@ func (g *Grammar) Variable(d *logic.Decl) int { return slices.IndexFunc(g.Variab
 // Cost returns the cost of the cheapest derivation of e from the start symbol,
 // or [Infinite]. Without weights it is the size.
 func (g *Grammar) Cost(e *logic.Expr) int {
+	if cost, derived := g.Costs(e)[0]; derived {
+		return cost
+	}
+	return Infinite
+}
+
+// Costs maps each nonterminal that derives e to its cheapest derivation's cost.
+func (g *Grammar) Costs(e *logic.Expr) map[int]int {
 	known := map[*logic.Expr]map[int]int{}
 	var costs func(*logic.Expr) map[int]int
 	costs = func(e *logic.Expr) map[int]int {
@@ -123,10 +131,7 @@ func (g *Grammar) Cost(e *logic.Expr) int {
 		known[e] = own
 		return own
 	}
-	if cost, derived := costs(e)[0]; derived {
-		return cost
-	}
-	return Infinite
+	return costs(e)
 }
 
 type chain struct{ to, cost int }
@@ -271,4 +276,18 @@ func variablesAt(e *logic.Expr) []*logic.Decl {
 		variables = append(append(variables, d.Name), d.Params...)
 	}
 	return variables
+}
+
+// Restrict returns the grammar of the productions whose every symbol is kept.
+func (g *Grammar) Restrict(keep func(root *logic.Expr) bool) *Grammar {
+	var bans func(*logic.Expr) bool
+	bans = func(e *logic.Expr) bool { return !IsHole(e) && !keep(e) || slices.ContainsFunc(e.Children(), bans) }
+	start := g.productions[0].Left
+	kept := []Production{{Left: start, Right: logic.Apply(start)}} // stays first, and derives nothing
+	for _, p := range g.productions {
+		if !bans(p.Right) {
+			kept = append(kept, p)
+		}
+	}
+	return New(kept, g.weight)
 }

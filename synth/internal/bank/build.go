@@ -1,6 +1,10 @@
 package bank
 
-import "slices"
+import (
+	"slices"
+
+	"github.com/folk-synth/folk/logic"
+)
 
 // splits visits the ways to share a size among the operands of a step so that
 // each has classes, with the number of combinations. Count gives the classes of
@@ -178,4 +182,42 @@ func (c *Cell) Forecast(size int) Forecast {
 	}
 	f.Trees = 2 * count(c, size)
 	return f
+}
+
+// A Class is a class of a cell, with the size of its smallest tree.
+type Class struct {
+	Cell         *Cell
+	Number, Size int
+}
+
+// Table returns the class's table. It must not be modified.
+func (c Class) Table() []uint64 { return c.Cell.Table(c.Number) }
+
+// Expr returns the class's smallest tree.
+func (c Class) Expr() *logic.Expr { return c.Cell.Expr(c.Number) }
+
+// Smallest lists whole levels of classes, as many as trying about so many trees
+// gives, and whether those are all that the cell can have. For the sake of a few
+// classes it goes well over the budget.
+func (c *Cell) Smallest(budget int) (classes []Class, all bool) {
+	const few, overdraft, longestGap = 8, 16, 64
+	trees := 0.0
+	for size := c.MinSize(); size < max(c.MinSize(), c.Largest())+longestGap; size++ {
+		if size > c.Largest() && c.Saturated() {
+			return classes, true
+		}
+		if c.Built(size) {
+			trees += float64(c.Level(size).Len())
+		} else {
+			trees += c.Forecast(size).Trees
+		}
+		if trees > float64(budget) && (len(classes) > few || trees > overdraft*float64(budget)) {
+			break
+		}
+		level := c.Level(size)
+		for number := level.From; number < level.To; number++ {
+			classes = append(classes, Class{c, number, size})
+		}
+	}
+	return classes, false
 }

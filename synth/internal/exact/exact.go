@@ -8,6 +8,7 @@
 package exact
 
 import (
+	"cmp"
 	"slices"
 
 	"github.com/folk-synth/folk/logic"
@@ -52,6 +53,10 @@ type Options struct {
 	// SmallBank builds no level that spines can do without, and shares them out
 	// early, so that tests of small problems reach that code. It is not complete.
 	SmallBank bool
+
+	// fragmentMemory is set for a search of only a part of the grammar. That proves
+	// nothing, runs in one job, and ends quietly rather than take more bytes.
+	fragmentMemory int64
 }
 
 // Search runs until the task is settled, and keeps the checkpoint up to date.
@@ -65,8 +70,7 @@ func Search(job *task.Job, t *task.Task, at *Checkpoint, options Options) {
 		at.add(t, sample.Spread(t, 2))
 	}
 	for {
-		s := newSearch(job, sample.New(t, at.constraints(t)), variables, false)
-		s.options = options
+		s := newSearch(job, sample.New(t, at.constraints(t)), variables, false, options)
 		candidate := s.smallest(at)
 		if s.account.Close(); candidate == nil {
 			return
@@ -104,8 +108,8 @@ type level struct {
 	size int
 }
 
-func newSearch(job *task.Job, smp *sample.Sample, variables *scope.Variables, exhaustive bool) *search {
-	s := &search{job: job, sample: smp, variables: variables, exhaustive: exhaustive, columns: map[level]*goal.Columns{}}
+func newSearch(job *task.Job, smp *sample.Sample, variables *scope.Variables, exhaustive bool, options Options) *search {
+	s := &search{job: job, options: options, sample: smp, variables: variables, exhaustive: exhaustive, columns: map[level]*goal.Columns{}}
 	s.account.Meter = counting{job, s}
 	space := table.NewSpace(table.NewData(smp, variables), &s.account)
 	s.bank = bank.New(space, bank.All, exhaustive)
@@ -126,14 +130,22 @@ func (c counting) Reserve(bytes int64) {
 		c.Count(s.bank.Classes - s.counted)
 		s.counted = s.bank.Classes
 	}
-	c.Job.Reserve(bytes)
+	if limit := c.s.options.fragmentMemory; limit == 0 {
+		c.Job.Reserve(bytes)
+	} else if bytes > limit-c.s.account.Bytes || !c.TryReserve(bytes) {
+		c.Quit()
+	}
 }
 
 // smallest returns a smallest solution on the sample. It returns nil if there is
 // none, or none that would be of use.
 func (s *search) smallest(at *Checkpoint) *logic.Expr {
 	for ; ; at.Size++ {
-		if s.job.Prove(at.Size); at.Size > s.job.Ceiling() {
+		proves := s.options.fragmentMemory == 0
+		if proves {
+			s.job.Prove(at.Size)
+		}
+		if at.Size > s.job.Ceiling() {
 			return nil
 		}
 		if s.options.Share != nil {
@@ -143,10 +155,12 @@ func (s *search) smallest(at *Checkpoint) *logic.Expr {
 			return found[0]
 		}
 		if s.exhausted(at.Size) {
-			s.job.Refute(sched.Refutation{
-				Reason:   "every meaning that the grammar can have on the examples was tried",
-				Examples: s.sample.Examples(),
-			})
+			if proves {
+				s.job.Refute(sched.Refutation{
+					Reason:   "every meaning that the grammar can have on the examples was tried",
+					Examples: s.sample.Examples(),
+				})
+			}
 			return nil
 		}
 	}
@@ -192,7 +206,7 @@ func (s *search) saturate(size int) {
 // fits reports whether memory allows for a level that the search can do without,
 // and for its columns.
 func (s *search) fits(f bank.Forecast) bool {
-	return float64(s.account.Bytes)+2*f.Bytes <= 0.6*float64(s.job.MemoryLimit())
+	return float64(s.account.Bytes)+2*f.Bytes <= 0.5*float64(cmp.Or(s.options.fragmentMemory, s.job.MemoryLimit()))
 }
 
 func (s *search) fromBank(size int, first bool) []*logic.Expr {
@@ -218,9 +232,7 @@ type Lister struct{ s *search }
 // NewLister returns a lister of all trees that fit the sample. If byMeaning, it
 // is sure to list only a smallest tree for each meaning on the sample's lanes.
 func NewLister(job *task.Job, smp *sample.Sample, byMeaning bool, options Options) Lister {
-	s := newSearch(job, smp, scope.New(smp.Task, !byMeaning), !byMeaning)
-	s.options = options
-	return Lister{s}
+	return Lister{newSearch(job, smp, scope.New(smp.Task, !byMeaning), !byMeaning, options)}
 }
 
 // List returns the trees with a derivation of the given cost, some perhaps more

@@ -64,7 +64,7 @@ func TestSpinesAgreeWithPlainSaturation(t *testing.T) {
 }
 
 func saturatePlainly(job *task.Job, t *task.Task) {
-	s := newSearch(job, everything(t), scope.New(t, true), false)
+	s := newSearch(job, sample.Whole(t), scope.New(t, true), false, Options{})
 	for size := 1; ; size++ {
 		job.Prove(size)
 		if found := s.fromBank(size, true); found != nil {
@@ -77,10 +77,6 @@ func saturatePlainly(job *task.Job, t *task.Task) {
 		}
 		job.Spend(1000)
 	}
-}
-
-func everything(t *task.Task) *sample.Sample {
-	return sample.New(t, sample.Spread(t, 3*sample.Total(t)))
 }
 
 func TestListsEveryTree(t *testing.T) {
@@ -96,7 +92,7 @@ func TestListsEveryTree(t *testing.T) {
 		for _, options := range []Options{{}, {SmallBank: true}} {
 			got, done := map[string]bool{}, false
 			run(t, c, 0, func(job *task.Job) {
-				lister := NewLister(job, everything(c.Task), false, options)
+				lister := NewLister(job, sample.Whole(c.Task), false, options)
 				for size, more := 1, true; more && size < len(levels); size++ {
 					var trees []*logic.Expr
 					trees, more = lister.List(size)

@@ -1,6 +1,7 @@
 package exact
 
 import (
+	"math"
 	"slices"
 
 	"github.com/folk-synth/folk/logic"
@@ -17,6 +18,9 @@ func (s *search) fromSpines(size int, first bool) []*logic.Expr {
 	effortPerShard := 4e6
 	if s.options.SmallBank {
 		effortPerShard = 1e5
+	}
+	if s.options.fragmentMemory > 0 {
+		effortPerShard = math.Inf(1)
 	}
 	p, root := s.plan(size)
 	if root == nil {

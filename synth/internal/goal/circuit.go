@@ -29,6 +29,7 @@ type verdict struct {
 type circuit struct {
 	compiled          int // the number of constraints; -1 after the context has changed
 	runs              []*frame
+	falsehood         int32 // from the literal for "true here" to that for "false here"
 	verdicts          []verdict
 	faults, lastFault int // the groups with a lost constraint: how many, and the latest
 	gates             []gate
@@ -38,6 +39,7 @@ type circuit struct {
 	stamp             int64
 	visits            int
 	values            []Vector // of the gates
+	one               [1]Vector
 	within            []Vector
 }
 
@@ -52,6 +54,9 @@ func (c *Context) restart() {
 	c.runs = c.runs[:0]
 	for at := c.depth; at >= 0; at = c.frames[at].above {
 		c.runs = append(c.runs, &c.frames[at])
+	}
+	if c.falsehood = 1; c.runs[0].layout.Partial() {
+		c.falsehood = int32(2 * 64 * c.runs[0].layout.Words)
 	}
 	c.compiled, c.stamp, c.faults, c.lastFault = 0, c.stamp+1, 0, -1
 	c.verdicts, c.gates, c.inputs = c.verdicts[:0], c.gates[:0], c.inputs[:0]
@@ -88,14 +93,13 @@ func (c *Context) verdict(i int) verdict {
 // descend pushes what must hold for a run to have the wanted value at a point,
 // as operands of a conjunction or of a disjunction. Runs count from the hole.
 func (c *Context) descend(run int, point int32, want int, conjunction bool) outcome {
-	f := c.runs[run]
-	r, bit := &f.residues[point>>6][want], uint64(1)<<(point&63)
+	r, bit := &c.runs[run].residues[point>>6][want], uint64(1)<<(point&63)
 	if (r.needs[0]|r.needs[1])&bit == 0 {
 		return outcome(r.already >> (point & 63) & 1)
 	}
 	needed := int(r.needs[1] >> (point & 63) & 1)
 	if run == 0 {
-		c.pending = append(c.pending, literal(f, point, needed))
+		c.pending = append(c.pending, c.literal(point, int32(1-needed)))
 		return open
 	}
 	below := c.runs[run-1]
@@ -111,12 +115,7 @@ func (c *Context) descend(run int, point int32, want int, conjunction bool) outc
 	return result
 }
 
-func literal(f *frame, point int32, value int) int32 {
-	if value == 0 && f.layout.Partial() {
-		return 2 * (point + int32(64*f.layout.Words))
-	}
-	return 2*point + int32(1-value)
-}
+func (c *Context) literal(point, wantsFalse int32) int32 { return 2*point + wantsFalse*c.falsehood }
 
 // fan pushes the operands of the quantifier above a run.
 func (c *Context) fan(run int, point int32, want int, all bool) outcome {
@@ -126,8 +125,19 @@ func (c *Context) fan(run int, point int32, want int, all bool) outcome {
 		decisive = lost
 	}
 	c.visits += int(fan.Count)
+	residues := c.runs[run].residues
 	for at, left := fan.First, fan.Count; left > 0; at, left = at+fan.Stride, left-1 {
-		if c.descend(run, at, want, all) == decisive {
+		// This is descend, with the commonest cases spared the call.
+		r, result := &residues[at>>6][want&1], open
+		switch {
+		case (r.needs[0]|r.needs[1])>>(at&63)&1 == 0:
+			result = outcome(r.already >> (at & 63) & 1)
+		case run == 0:
+			c.pending = append(c.pending, c.literal(at, int32(r.needs[0]>>(at&63)&1)))
+		default:
+			result = c.descend(run, at, want, all)
+		}
+		if result == decisive {
 			c.pending = c.pending[:from]
 			return decisive
 		}

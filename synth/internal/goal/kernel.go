@@ -1,11 +1,11 @@
 package goal
 
 // inputEffort is the work of one input of a gate.
-const inputEffort = 3
+const inputEffort = 2
 
-// evaluate computes gates in order, into dst. Their literals index columns, and
+// evaluatePortable computes gates in order, into dst. Their literals index columns, and
 // their other inputs index values, of which dst is a part.
-func evaluate(dst []Vector, gates []gate, inputs []int32, columns, values []Vector) {
+func evaluatePortable(dst []Vector, gates []gate, inputs []int32, columns, values []Vector) {
 	for i, g := range gates {
 		// A conjunction is the complement of a disjunction of complements.
 		var flip int32
@@ -30,8 +30,8 @@ func accumulate(sum *Vector, vectors []Vector, literals []int32, flip int32) {
 	}
 }
 
-// addUnmet adds one to the numbers of the fillers that are not in met.
-func addUnmet(digits []Vector, met *Vector) {
+// addUnmetPortable adds one to the numbers of the fillers that are not in met.
+func addUnmetPortable(digits []Vector, met *Vector) {
 	for w, word := range met {
 		carry := ^word
 		for d := range digits {

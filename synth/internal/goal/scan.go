@@ -135,32 +135,66 @@ func (c *Context) Solutions(b *Block) Vector {
 
 // A Tally holds a number for each filler of a block, one vector per binary digit.
 type Tally struct {
-	Base   int // what all fillers have in common
-	digits [16]Vector
-	used   int
+	Base       int // what all fillers have in common
+	digits     [16]Vector
+	used, most int
 }
 
 // Penalties sums, for each filler of a block, the weights of the constraints
-// that it does not meet. The weights together must stay below 1<<16.
-func (c *Context) Penalties(b *Block, weights []int, t *Tally) {
+// that it does not meet; together they must stay below 1<<16. It gives up, and
+// reports false, if it sees that all the given fillers pass a limit.
+func (c *Context) Penalties(b *Block, weights []int, among Vector, limit int, t *Tally) bool {
 	clear(t.digits[:t.used])
-	t.Base, t.used = 0, 0
-	most := 0
+	t.Base, t.used, t.most = 0, 0, 0
+	// The least penalty cannot pass the limit before this much more weight is added.
+	slack := limit
 	for i, weight := range weights {
 		v := c.verdict(i)
-		met := c.meets(b, i, v)
-		switch v.outcome {
-		case lost:
-			t.Base += weight
-		case open:
-			most += weight
-			t.used = bits.Len(uint(most))
-			for rest := uint(weight); rest != 0; rest &= rest - 1 {
-				addUnmet(t.digits[bits.TrailingZeros(rest):t.used], met)
-				c.meter.Spend(15)
-			}
-		case won:
+		if met := c.meets(b, i, v); v.outcome == lost {
+			t.Base, slack = t.Base+weight, slack-weight
+		} else if v.outcome == open && weight > 0 {
+			t.add(weight, met)
+			slack -= weight
+			c.meter.Spend(15)
 		}
+		if slack < 0 {
+			leaders := among
+			if slack = limit - t.Least(&leaders); slack < 0 {
+				return false
+			}
+			c.meter.Spend(25)
+		}
+	}
+	return true
+}
+
+// Helping returns the fillers of a block that satisfy some of the conditions that
+// all must hold for a constraint with a weight. It follows Penalties on the same
+// block. A filler that meets no more constraints than another may still be closer.
+func (c *Context) Helping(b *Block, weights []int) Vector {
+	const enough = 6
+	var helping Vector
+	for i, looks := 0, 0; i < len(weights) && looks < enough; i++ {
+		if v := c.verdicts[i]; weights[i] > 0 && v.outcome == open {
+			disjunction := c.gates[v.end-1]
+			disjunction.conjunction = false
+			evaluate(c.one[:], []gate{disjunction}, c.inputs, b.columns, c.values)
+			for w := range helping {
+				helping[w] |= c.one[0][w]
+			}
+			looks++
+			c.meter.Spend(20 + inputEffort*int(disjunction.end-disjunction.literals))
+		}
+	}
+	return helping
+}
+
+// add gives a weight to the fillers that are not in met.
+func (t *Tally) add(weight int, met *Vector) {
+	t.most += weight
+	t.used = bits.Len(uint(t.most))
+	for rest := uint(weight); rest != 0; rest &= rest - 1 {
+		addUnmet(t.digits[bits.TrailingZeros(rest):t.used], met)
 	}
 }
 
@@ -189,4 +223,20 @@ func (t *Tally) Least(among *Vector) int {
 		}
 	}
 	return t.Base + least
+}
+
+// Keep clears the bits that u lacks.
+func (v *Vector) Keep(u *Vector) {
+	for w := range v {
+		v[w] &= u[w]
+	}
+}
+
+// Len returns the number of bits that are set.
+func (v *Vector) Len() int {
+	n := 0
+	for _, word := range v {
+		n += bits.OnesCount64(word)
+	}
+	return n
 }

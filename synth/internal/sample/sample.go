@@ -72,6 +72,15 @@ func New(t *task.Task, ids []int, unlabelled ...Lane) *Sample {
 	return s
 }
 
+// Whole returns the sample of all constraints and some further lanes.
+func Whole(t *task.Task, unlabelled ...Lane) *Sample {
+	ids := make([]int, Total(t))
+	for id := range ids {
+		ids[id] = id
+	}
+	return New(t, ids, unlabelled...)
+}
+
 func group(t *task.Task, id int) int {
 	if id < len(t.Demands) {
 		return t.Demands[id].Example
@@ -110,15 +119,6 @@ func Spread(t *task.Task, n int) []int {
 		}
 	}
 	slices.Sort(ids)
-	return ids
-}
-
-// IDs lists the constraints.
-func (s *Sample) IDs() []int {
-	ids := make([]int, len(s.Constraints))
-	for i, c := range s.Constraints {
-		ids[i] = c.ID
-	}
 	return ids
 }
 

@@ -101,6 +101,9 @@ func (j *Job[S]) Yield() {
 	}
 }
 
+// Quit ends the job from anywhere within it, as if it had returned.
+func (j *Job[S]) Quit() { runtime.Goexit() }
+
 // Reserve implements [Meter]. What a job holds is returned when it ends.
 func (j *Job[S]) Reserve(bytes int64) {
 	if !j.TryReserve(bytes) {

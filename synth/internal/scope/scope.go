@@ -110,8 +110,8 @@ func (vs *Variables) Index(d *logic.Decl) int { return vs.index[key{d.Name(), d.
 // Twins lists the variables that are interchangeable with v, v included.
 func (vs *Variables) Twins(v int) []int { return vs.twins[v] }
 
-// fresh returns the first twin of v outside a set, or -1.
-func (vs *Variables) fresh(v int, taken Set) int {
+// Fresh returns the first twin of v outside a set, or -1.
+func (vs *Variables) Fresh(v int, taken Set) int {
 	for _, twin := range vs.twins[v] {
 		if !taken.Has(twin) {
 			return twin
@@ -129,14 +129,14 @@ func (vs *Variables) fresh(v int, taken Set) int {
 func (vs *Variables) Below(s Scope, rule *rtg.Rule) []Scope {
 	v, visible := vs.Index(rule.Op.Decl()), s.Visible()
 	if vs.width == 0 || visible.Len() < vs.width {
-		if w := vs.fresh(v, visible); w >= 0 && w != v && vs.grammar.Nonterminals[rule.Left].Name != "" {
+		if w := vs.Fresh(v, visible); w >= 0 && w != v && vs.grammar.Nonterminals[rule.Left].Name != "" {
 			return nil
 		}
 		return []Scope{s.Bind(v, vs.namesake[v])}
 	}
 	var scopes []Scope
 	for hidden := range visible.All() {
-		if vs.fresh(v, visible.Without(hidden)) == v {
+		if vs.Fresh(v, visible.Without(hidden)) == v {
 			scopes = append(scopes, s.Bind(v, Set{}.With(hidden)))
 		}
 	}
@@ -156,9 +156,9 @@ func (vs *Variables) Choose(s Scope, v int, needed Set) (chosen int, body Scope,
 			return 0, s, false
 		}
 	}
-	if chosen = vs.fresh(v, visible.Minus(hidden)); chosen < 0 {
+	if chosen = vs.Fresh(v, visible.Minus(hidden)); chosen < 0 {
 		if chosen = v; needed.Has(v) {
-			chosen = vs.fresh(v, needed)
+			chosen = vs.Fresh(v, needed)
 		}
 	}
 	if chosen < 0 {

@@ -20,7 +20,7 @@ type Space struct {
 
 	layouts map[scope.Scope]*Layout
 	indices []int32 // scratch
-	results []uint16
+	results []uint64
 }
 
 // NewSpace returns a space that charges its work and memory to the meter.
@@ -234,7 +234,7 @@ func (l *Layout) scratch() []int32 {
 	if s := l.space; len(s.indices) < l.Points {
 		l.reserve(6)
 		s.Meter.Reserve(int64(-6 * len(s.indices)))
-		s.indices, s.results = make([]int32, l.Points), make([]uint16, l.Points)
+		s.indices, s.results = make([]int32, l.Points), make([]uint64, 16*l.Words)
 	}
 	return l.space.indices[:l.Points]
 }

@@ -1,11 +1,16 @@
 package table
 
 import (
+	"encoding/binary"
+	"iter"
+	"math/bits"
 	"unsafe"
 
 	"github.com/folk-synth/folk/logic"
 	"github.com/folk-synth/folk/synth/internal/scope"
 )
+
+var bigEndian = binary.NativeEndian.Uint16([]byte{0, 1}) == 1
 
 // terms views a table of a term as its entries.
 func (l *Layout) terms(t []uint64) []uint16 {
@@ -26,6 +31,23 @@ func (l *Layout) Value(t []uint64, term bool, point int) int {
 	return 0
 }
 
+// Census yields, for each group of lanes, at how many of how many points a
+// formula is true.
+func (l *Layout) Census(t []uint64) iter.Seq2[int, int] {
+	return func(yield func(truths, points int) bool) {
+		l.space.Meter.Spend(l.Words + 10*len(l.groups))
+		for _, g := range l.groups {
+			truths := 0
+			for at := g.start; at < g.end; at = at | 63 + 1 {
+				truths += bits.OnesCount64(t[at>>6] >> (at & 63) << max(0, 64-(g.end-at)))
+			}
+			if !yield(truths, g.end-g.start) {
+				return
+			}
+		}
+	}
+}
+
 // lastMask has the bits of a plane's last word that are in use.
 func (l *Layout) lastMask() uint64 { return ^uint64(0) >> (-l.Points & 63) }
 
@@ -42,12 +64,12 @@ func (l *Layout) Apply(op *Op, dst []uint64, args [][]uint64) {
 		l.Connect(op.Kind, dst, args[0], args[1])
 	default:
 		l.scratch()
-		results := l.space.results[:l.Points]
+		results := l.terms(l.space.results)
 		if op.Term {
 			dst[len(dst)-1], results = 0, l.terms(dst)
 		}
 		if l.pointwise(op, results, args); !op.Term {
-			l.pack(dst, results)
+			l.pack(dst)
 		}
 	}
 }
@@ -60,7 +82,7 @@ func (l *Layout) Effort(op *Op) int {
 	case op.decl != nil && op.decl.Role() != logic.Variable && op.symbol == nil:
 		return 30 + 12*l.Points
 	case op.decl != nil:
-		return 30 + (3+op.decl.Arity())*l.Points/2
+		return 30 + (2+max(0, op.decl.Arity()-3))*l.Points
 	}
 	return 30 + 2*l.Points
 }
@@ -128,7 +150,7 @@ func (l *Layout) pointwise(op *Op, results []uint16, args [][]uint64) {
 	case op.Kind == logic.KindEqual:
 		a, b := l.terms(args[0]), l.terms(args[1])
 		for p := range results {
-			results[p] = (1 + b2u(a[p] == b[p])) * b2u(a[p] != 0) * b2u(b[p] != 0)
+			results[p] = (1 + b2u(a[p] == b[p])) & -b2u(min(a[p], b[p]) != 0)
 		}
 	case op.Kind == logic.KindIte:
 		branches := [2][]uint16{l.terms(args[2]), l.terms(args[1])}
@@ -170,17 +192,32 @@ func (l *Layout) lookUp(op *Op, results []uint16, args [][]uint64) {
 		}
 		return
 	}
-	indices := l.scratch()
-	for p, slot := range slots {
-		indices[p] = sym.offsets[slot]
-	}
-	for i, stride := range sym.strides {
-		for p, value := range l.terms(args[i]) {
-			indices[p] += int32(value) * stride
+	// Up to three arguments are read in one pass; a missing one has stride 0.
+	var columns [3][]uint16
+	var strides [3]int32
+	for i := range columns {
+		if columns[i] = results; i < len(args) {
+			columns[i], strides[i] = l.terms(args[i]), sym.strides[i]
 		}
 	}
+	indices, offsets := slots, sym.offsets
+	if len(args) > len(columns) {
+		indices, offsets = l.scratch(), nil
+		for p, slot := range slots {
+			indices[p] = sym.offsets[slot]
+		}
+		for i := len(columns); i < len(args); i++ {
+			for p, value := range l.terms(args[i]) {
+				indices[p] += int32(value) * sym.strides[i]
+			}
+		}
+	}
+	a, b, c, dense := columns[0][:len(indices)], columns[1][:len(indices)], columns[2][:len(indices)], sym.dense
 	for p, at := range indices {
-		results[p] = sym.dense[at]
+		if offsets != nil {
+			at = offsets[at]
+		}
+		results[p] = dense[at+int32(a[p])*strides[0]+int32(b[p])*strides[1]+int32(c[p])*strides[2]]
 	}
 }
 
@@ -222,12 +259,21 @@ func (l *Layout) applyVariable(op *Op, results []uint16, args [][]uint64) {
 	}
 }
 
-func (l *Layout) pack(dst []uint64, results []uint16) {
+// pack turns the values 2 and 1 into bits of the two planes, four at a time.
+func (l *Layout) pack(dst []uint64) {
+	const lowBits, gather = 0x0001_0001_0001_0001, 1<<60 | 1<<45 | 1<<30 | 1<<15
 	for w := range l.Words {
 		var truths, falsehoods uint64
-		for i, r := range results[w<<6 : min(w<<6+64, len(results))] {
-			truths |= uint64(r>>1) << (i & 63)
-			falsehoods |= uint64(r&1) << (i & 63)
+		for i, four := range (*[16]uint64)(l.space.results[16*w:]) {
+			if bigEndian {
+				four = bits.RotateLeft64(four, 32)
+				four = four>>16&0x0000_ffff_0000_ffff | four<<16&0xffff_0000_ffff_0000
+			}
+			truths |= four >> 1 & lowBits * gather >> 60 << (4 * i & 63)
+			falsehoods |= four & lowBits * gather >> 60 << (4 * i & 63)
+		}
+		if w == l.Words-1 {
+			truths, falsehoods = truths&l.lastMask(), falsehoods&l.lastMask()
 		}
 		if dst[w] = truths; l.space.Partial {
 			dst[l.Words+w] = falsehoods

@@ -1,0 +1,146 @@
+package local
+
+import (
+	"slices"
+	"sync"
+
+	"github.com/folk-synth/folk/synth/internal/bank"
+	"github.com/folk-synth/folk/synth/internal/goal"
+	"github.com/folk-synth/folk/synth/internal/sched"
+	"github.com/folk-synth/folk/synth/internal/scope"
+	"github.com/folk-synth/folk/synth/internal/table"
+)
+
+// A cache computes each value once, for all walkers.
+type cache[K comparable, V *pool | *[2][]uint64] struct {
+	mutex  sync.Mutex
+	values map[K]func() V
+}
+
+func (c *cache[K, V]) get(key K, compute func() V) V {
+	c.mutex.Lock()
+	if c.values == nil {
+		c.values = map[K]func() V{}
+	}
+	value := c.values[key]
+	if value == nil {
+		value = sync.OnceValue(compute)
+		c.values[key] = value
+	}
+	c.mutex.Unlock()
+	return value()
+}
+
+type tableKey struct {
+	atom  string
+	scope scope.Scope
+}
+
+type poolKey struct {
+	nonterminal int
+	scope       scope.Scope
+	budget      int
+}
+
+// A pool holds the small formulas without quantifiers that may fill a hole: all
+// literals that its budget allows, and compound ones if there is room.
+type pool struct {
+	fillers     []bank.Class
+	columns     *goal.Columns
+	blocks      []blockIndex
+	work, bytes int
+}
+
+func isConstant(c bank.Class) bool {
+	t, layout := c.Table(), c.Cell.Layout
+	for p := 1; p < layout.Points; p++ {
+		if layout.Value(t, false, p) != layout.Value(t, false, 0) {
+			return false
+		}
+	}
+	return true
+}
+
+type blockIndex struct {
+	bySize []sizeMask
+	using  map[int]*goal.Vector // the fillers in which each variable occurs
+}
+
+type sizeMask struct {
+	size    int
+	fillers goal.Vector
+}
+
+// newPool depends on nothing but its arguments' values, and so does the work that
+// it records, whichever walker comes to build it.
+func newPool(data *table.Data, key poolKey) *pool {
+	var account sched.Account
+	space := table.NewSpace(data, &account)
+	b, layout := bank.New(space, bank.Flat, false), space.Layout(key.scope)
+	p := &pool{}
+	p.fillers, _ = b.Cell(key.nonterminal, layout, bank.Literals).Smallest(key.budget)
+	if len(p.fillers) < 64 {
+		if compound, _ := b.Cell(key.nonterminal, layout, bank.Flat).Smallest(goal.BlockSize - len(p.fillers)); len(compound) > 0 {
+			reached := compound[len(compound)-1].Size
+			p.fillers = append(compound, slices.DeleteFunc(p.fillers, func(f bank.Class) bool { return f.Size <= reached })...)
+		}
+	}
+	// A constant would often score best, by leaving the formula as it is.
+	if varying := slices.DeleteFunc(slices.Clone(p.fillers), isConstant); len(varying) > 0 {
+		p.fillers = varying
+	}
+	p.columns = goal.NewColumns(layout, len(p.fillers), p.table, &account)
+	p.blocks = make([]blockIndex, len(p.columns.Blocks))
+	for i, f := range p.fillers {
+		index, word, bit := &p.blocks[i/goal.BlockSize], i%goal.BlockSize/64, uint64(1)<<(i%64)
+		if index.using == nil {
+			index.using = map[int]*goal.Vector{}
+		}
+		if len(index.bySize) == 0 || index.bySize[len(index.bySize)-1].size != f.Size {
+			index.bySize = append(index.bySize, sizeMask{size: f.Size})
+		}
+		index.bySize[len(index.bySize)-1].fillers[word] |= bit
+		for v := range f.Cell.Free(f.Number).All() {
+			if index.using[v] == nil {
+				index.using[v] = &goal.Vector{}
+			}
+			index.using[v][word] |= bit
+		}
+	}
+	p.work, p.bytes = int(account.Work)+100*len(p.fillers), int(account.Bytes)+40*len(p.fillers)
+	return p
+}
+
+func (p *pool) table(i int) []uint64 { return p.fillers[i].Table() }
+
+// A poolView is a pool with the fillers that one walker has read.
+type poolView struct {
+	*pool
+	read map[int]*node
+}
+
+func (w *walker) poolOf(role int, layout *table.Layout) *poolView {
+	key := poolKey{w.spelling.nonterminals[role/2], layout.Scope, w.poolBudget}
+	view := w.pools[key]
+	if view == nil {
+		p := w.epoch.pools.get(key, func() *pool { return newPool(w.epoch.data, key) })
+		view = &poolView{p, map[int]*node{}}
+		w.pools[key] = view
+		w.chargeShared(p.work, p.bytes+32*layout.Points*w.walkers)
+	}
+	return view
+}
+
+// filler returns a raw formula for a role.
+func (w *walker) filler(view *poolView, i, role int) *node {
+	if view.read[i] == nil {
+		f := view.fillers[i]
+		view.read[i] = w.read(f.Expr())
+		w.meter.Spend(200 * f.Size)
+		w.meter.Reserve(int64(100 * f.Size))
+	}
+	if role&1 == 1 {
+		return negate(view.read[i])
+	}
+	return view.read[i]
+}
