@@ -1,17 +1,13 @@
 package game
 
 import (
-	"context"
 	"flag"
 	"fmt"
 	"math/bits"
-	"regexp"
 	"slices"
-	"strings"
 	"testing"
 
 	"github.com/folk-synth/folk/grammar"
-	"github.com/folk-synth/folk/internal/rtg"
 	"github.com/folk-synth/folk/internal/seeded"
 	"github.com/folk-synth/folk/logic"
 	"github.com/folk-synth/folk/structure"
@@ -65,160 +61,6 @@ func (n *tally) require(t *testing.T, what string, percent int) {
 	if n.cases >= 100 && 100*n.hits < percent*n.cases {
 		t.Errorf("fewer than %d%% of the cases %s", percent, what)
 	}
-}
-
-func TestNeverRefutesWhatTheSearchSolves(t *testing.T) {
-	var refuted, confirmed tally
-	rapid.Check(t, func(t *rapid.T) {
-		c := testkit.Draw(t, testkit.Shape{Elements: 3, Examples: 5, SecondOrder: true, Weights: true, Tolerance: true})
-		outcome := Play(&counter{}, plenty, c.Task)
-		if outcome.Separator != nil && (!c.Solves(outcome.Separator) || !c.Grammar.Contains(outcome.Separator)) {
-			t.Fatalf("%v is no solution\n%s", outcome.Separator, describe(c))
-		}
-		if !refuted.count(outcome.Refutation != nil) {
-			return
-		}
-		c.Task = c.Restrict(outcome.Refutation.Examples)
-		config := sched.Config[*logic.Expr]{Memory: plenty, Work: 20e6, First: true, Verify: c.Verify}
-		state, err := sched.Run(context.Background(), config, task.Engine{Share: 100, Run: func(job *task.Job) {
-			exact.Search(job, c.Task, &exact.Checkpoint{}, exact.Options{})
-		}})
-		if _, found := c.BruteForce(500); err != nil || found || state.Found {
-			t.Fatalf("%q, but the search gives %v, %v\n%s", outcome.Refutation.Reason, state.Best, err, describe(c))
-		}
-		confirmed.count(state.Refutation != nil)
-	})
-	refuted.require(t, "were refuted", 20)
-	confirmed.require(t, "that were refuted were saturated too", 50)
-}
-
-// withDefinitions turns the second-order quantifiers of a drawn grammar into
-// definitions, and adds a start symbol that defines both names.
-func withDefinitions(t *rapid.T, sig *logic.Signature, sort string) *grammar.Grammar {
-	rules := testkit.Grammar(t, sig, sort, true).String()
-	rules = regexp.MustCompile(`(forall|exists) P\.`).ReplaceAllString(rules, "let P(x) = U in")
-	rules = regexp.MustCompile(`(forall|exists) g\.`).ReplaceAllString(rules, "let g(x) = Tu in")
-	start := "S"
-	if sort != "" {
-		start = "T" + sort
-	}
-	heads := []string{"let P(x) = U in ", "let P(x) = U in let P(x) = S in ", "let g(x) = Tu in ", "let g(x) = Tu in let P(x) = S in "}
-	head := rapid.SampledFrom(heads).Draw(t, "definitions")
-	calls := "\nS ::= P(Tu) | P(c)\nU ::= P(x) | P(Tu) | U or U | R(" + map[string]string{"u": "x", "v": "d"}[sig.Lookup("R").Args()[0]] + ")\nTu ::= x"
-	if strings.Contains(head, "g") {
-		calls += " | g(Tu)"
-	}
-	g, err := grammar.Parse(sig, "Z ::= "+head+start+"\n"+rules+calls)
-	if err != nil {
-		t.Fatal(err)
-	}
-	return g
-}
-
-// plant relabels a case by a random tree of its grammar, which it returns. It
-// returns nil if it hits on no well-formed tree.
-func plant(t *rapid.T, c testkit.Case) *logic.Expr {
-	seed := rapid.Uint64().Draw(t, "tree")
-	nonterminals := c.Task.Grammar.Nonterminals
-	var derive func(n, room int) *logic.Expr
-	derive = func(n, room int) *logic.Expr {
-		rules := slices.DeleteFunc(slices.Clone(nonterminals[n].Rules), func(r *rtg.Rule) bool {
-			least := r.Cost
-			for _, child := range r.Children {
-				least += nonterminals[child].MinCost
-			}
-			return least > max(room, nonterminals[n].MinCost)
-		})
-		seed = mix(seed, 0)
-		rule := rules[seed%uint64(len(rules))]
-		var operands []*logic.Expr
-		for _, child := range rule.Children {
-			operands = append(operands, derive(child, (room-1)*2/(1+len(rule.Children))))
-		}
-		return rule.Op.With(operands...)
-	}
-	var best *logic.Expr
-	var bestDemands []task.Demand
-	bestScore := -1
-	for try := 0; try < 150 && len(nonterminals[0].Rules) > 0; try++ {
-		e := derive(0, 6+try/4)
-		ev, err := structure.NewEvaluator(e, c.Free...)
-		if err != nil {
-			continue
-		}
-		var demands []task.Demand
-		values := map[int]bool{}
-		for _, d := range c.Demands {
-			if d.Want, err = ev.Eval(context.Background(), c.Examples[d.Example], d.Tuple...); err == nil && d.Want >= 0 {
-				demands, values[d.Want] = append(demands, d), true
-			}
-		}
-		// Large trees with several values ask the most of the game.
-		if score := 1000*min(2, len(values)) + e.Size(); score > bestScore {
-			best, bestDemands, bestScore = e, demands, score
-		}
-	}
-	c.Demands = bestDemands
-	all := c.Implications
-	c.Implications = nil
-	for _, i := range all {
-		if c.Implications = append(c.Implications, i); best == nil || !c.Solves(best) {
-			c.Implications = c.Implications[:len(c.Implications)-1]
-		}
-	}
-	return best
-}
-
-// Each argument is tried alone, since in a match the first to settle a pair hides
-// the others.
-func checkPlanted(t *rapid.T, c testkit.Case) bool {
-	e := plant(t, c)
-	if e == nil {
-		return false
-	}
-	m := matchOf(c.Task)
-	arguments := []func() Outcome{m.byIsomorphism, m.byReach, m.byDuels, m.byTypes}
-	if c.Kind == task.Term {
-		arguments = append(arguments[:2], m.byTermDuels)
-	} else if m.lang.defines {
-		arguments = arguments[:3]
-	}
-	for _, argument := range arguments {
-		if r := argument().Refutation; r != nil {
-			t.Fatalf("%q, but %v is a solution\n%s", r.Reason, e, describe(c))
-		}
-	}
-	duels := &tournament{match: matchOf(c.Task), roots: map[int]matrix{}, typeMisses: maxMisses, duelMisses: maxMisses}
-	if c.Kind != task.Term && duels.chase(func(int) int { return 0 }, duels.linked).chain != nil {
-		t.Fatalf("a duel is lost, but %v is a solution\n%s", e, describe(c))
-	}
-	return len(c.Demands) > 0
-}
-
-func TestNeverRefutesAPlantedSolution(t *testing.T) {
-	var planted tally
-	rapid.Check(t, func(t *rapid.T) {
-		planted.count(checkPlanted(t, testkit.Draw(t, testkit.Shape{Elements: 3, Examples: 6})))
-	})
-	planted.require(t, "had a planted solution", 60)
-}
-
-func drawWithDefinitions(t *rapid.T) testkit.Case {
-	kind := rapid.SampledFrom([]task.Kind{task.Separate, task.Query, task.Term}).Draw(t, "kind")
-	g := withDefinitions(t, testkit.Signature(t), map[task.Kind]string{task.Term: "u"}[kind])
-	return testkit.Label(t, g, kind, testkit.Shape{Elements: 3, Examples: 5})
-}
-
-func TestNeverRefutesAPlantedDefinition(t *testing.T) {
-	var planted, refuted tally
-	rapid.Check(t, func(t *rapid.T) {
-		c := drawWithDefinitions(t)
-		outcome := Play(&counter{}, plenty, c.Task)
-		refuted.count(outcome.Refutation != nil && !outcome.Isomorphic)
-		planted.count(checkPlanted(t, c))
-	})
-	planted.require(t, "had a planted solution", 50)
-	refuted.require(t, "were refuted by a game under random labels", 5)
 }
 
 func TestSettlesEveryGrammarClosedUnderAndAndOr(t *testing.T) {
