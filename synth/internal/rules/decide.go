@@ -80,11 +80,9 @@ func (w *worker) deriveAll(s *scene) (learned Program, stuck []Label) {
 	learned, derived := s.chosen, s.base
 	for grew := true; grew; {
 		grew, stuck = false, nil
-		part := *s
+		part := s
 		if w.NoRecursion {
-			part.reads = slices.DeleteFunc(slices.Clone(s.reads), func(r int) bool {
-				return slices.Contains(s.heads, r) && len(w.missing(r, derived)) > 0
-			})
+			part = s.without(slices.DeleteFunc(slices.Clone(s.heads), func(r int) bool { return len(w.missing(r, derived)) == 0 }))
 		}
 		for _, head := range s.heads {
 			for _, row := range w.missing(head, derived) {
@@ -92,7 +90,7 @@ func (w *worker) deriveAll(s *scene) (learned Program, stuck []Label) {
 				if derived[head].find(tuple) >= 0 {
 					continue
 				}
-				r, found := w.ruleFor(&part, derived, head, row)
+				r, found := w.ruleFor(part, derived, head, row)
 				if !found {
 					stuck = append(stuck, w.label(head, tuple, true))[:1]
 					continue

@@ -52,8 +52,7 @@ func newExhaustive(w *worker) *exhaustive {
 	e := &exhaustive{worker: w, free: w.free(), settled: w.settled(), failed: map[string]int{}, memory: purse{w: w}}
 	if len(e.free) > 0 && !w.Fixed.readsAny(e.free) {
 		if s := w.newScene(nil, w.outputs()); s != nil {
-			s.reads = slices.DeleteFunc(s.reads, func(r int) bool { return slices.Contains(e.free, r) })
-			e.direct = w.newCompleter(s)
+			e.direct = w.newCompleter(s.without(e.free))
 		}
 	}
 	if s := w.newScene(nil, e.settled); s != nil {

@@ -15,7 +15,7 @@ func (w *worker) grow() {
 	}
 	p := w.newPool(s)
 	// What the base lacks is left out, so each rule fires on its own.
-	in := view{s.base, slices.DeleteFunc(slices.Clone(s.reads), func(r int) bool { return slices.Contains(s.heads, r) }), s.negates}
+	in := view{s.base, s.without(s.heads).reads, s.negates}
 	const patience = 12
 	for round, idle := 0, 0; idle < patience; round, idle = round+1, idle+1 {
 		start, best := w.spent, p.bestCost

@@ -3,11 +3,14 @@ package rules
 import (
 	"cmp"
 	"slices"
+
+	"github.com/folk-synth/folk/synth/internal/sched"
 )
 
 // A guess is a few rules for the free outputs.
 type guess struct {
-	rules Program
+	rules  Program
+	tuples int // that they derive
 	// score is their size plus the cost of the best cover that was found with them.
 	score int
 }
@@ -15,112 +18,118 @@ type guess struct {
 // An inventor runs beam searches over guesses.
 type inventor struct {
 	*worker
-	scores map[string]int // by the tuples of the free outputs, the cost of a cover
-	memory purse
-	// The longest body in a guess and in a cover, and the work for one lane of a cover.
+	free, labelled []int
+	scores         map[string]int // by the tuples of the free outputs, the cost of a cover
+	// common has the rules that read no free output, which serve with any guess.
+	common *pool
+	// The longest body in a guess, and in a cover.
 	guessBody, coverBody int
-	effort               int64
 }
 
 // invent looks for solutions that define free outputs for other rules to read.
 func (w *worker) invent() {
-	v := &inventor{worker: w, memory: purse{w: w}}
-	for _, round := range []struct {
-		guessBody, coverBody int
-		widths               []int
-	}{
-		{1, 2, []int{4}},
-		{2, 2, []int{2, 8}},
-		{2, 3, []int{2, 8}},
-		{3, 2, []int{2, 8}},
-		{2, 4, []int{4, 32}},
-		{3, 3, []int{8, 128}},
+	v := &inventor{worker: w, free: w.free()}
+	v.labelled = slices.DeleteFunc(w.outputs(), func(r int) bool { return w.wanted[r].size == 0 })
+	s := w.newScene(nil, v.labelled)
+	if s == nil {
+		return
+	}
+	s = s.without(v.free)
+	for _, round := range []struct{ guessBody, coverBody, width int }{
+		{1, 2, 4}, {2, 2, 2}, {1, 3, 6}, {2, 2, 8}, {2, 3, 4}, {3, 2, 4}, {2, 3, 16}, {2, 4, 8}, {3, 3, 8}, {3, 4, 64},
 	} {
-		v.memory.release()
-		v.scores, v.guessBody, v.coverBody = map[string]int{}, round.guessBody, round.coverBody
-		v.effort = 30_000 << (3 * round.coverBody)
-		for _, width := range round.widths {
-			v.search(width)
+		if v.guessBody = round.guessBody; v.coverBody != round.coverBody {
+			if v.common != nil {
+				v.common.memory.release()
+			}
+			v.coverBody, v.scores, v.common = round.coverBody, map[string]int{}, w.newPool(s)
+			for _, l := range v.common.lanes() {
+				v.common.advance(l, v.longestBody(1+v.coverBody), 4*v.effort())
+			}
 		}
+		v.search(round.width)
 	}
 }
+
+// effort returns the work for one lane of one guess.
+func (v *inventor) effort() int64 { return 10_000 << (3 * v.coverBody) }
 
 // search adds a rule at a time to the most promising guesses.
 func (v *inventor) search(width int) {
 	const mostRules = 5
-	free, beam, seen := v.free(), []guess{{}}, map[string]int{}
+	beam, seen := []guess{{}}, map[string]int{}
 	memory := purse{w: v.worker}
 	defer memory.release()
 	for range mostRules {
 		var next []guess
 		for _, g := range beam {
-			s := v.newScene(g.rules, v.settled())
-			if s == nil {
-				continue
-			}
-			for body := 1; body <= v.longestBody(1+v.guessBody); body++ {
-				for _, head := range free {
-					v.eachRule(s, head, body, func(r Rule) bool {
-						size := g.rules.Size() + r.size()
-						if size > v.job.Ceiling() {
-							return true
-						}
-						if len(r.Body) < body || !v.promising(s, r) {
-							return false
-						}
-						with := v.sceneWith(s, r)
-						if with == nil {
-							return false
-						}
-						key := with.full.key(free)
-						v.spend(200 + 30*len(key))
-						if smallest, known := seen[key]; known && smallest <= size {
-							return false
-						}
-						if memory.take(int64(len(key)) + 200) {
-							seen[key] = size
-							next = append(next, guess{with.chosen, size + v.coverCost(with, key)})
-						}
-						return false
-					})
+			v.eachExtension(g.rules, func(s *scene) {
+				key, longer := s.full.key(v.free), guess{rules: s.chosen, score: s.chosen.Size()}
+				v.spend(200 + 30*len(key))
+				if size, known := seen[key]; known && size <= longer.score || !memory.take(int64(len(key))+400) {
+					return
 				}
-			}
+				seen[key] = longer.score
+				for _, r := range v.free {
+					longer.tuples += int(s.full[r].size)
+				}
+				longer.score += v.coverCost(s.chosen, key)
+				next = append(next, longer)
+			})
 		}
 		// The smallest guesses stay too: a base case shows no gain before its recursion.
-		slices.SortStableFunc(next, func(a, b guess) int { return cmp.Compare(a.score, b.score) })
-		best := min(len(next), width/2)
-		slices.SortStableFunc(next[best:], func(a, b guess) int { return cmp.Compare(a.rules.Size(), b.rules.Size()) })
+		slices.SortStableFunc(next, func(a, b guess) int { return cmp.Or(a.score-b.score, b.tuples-a.tuples) })
+		slices.SortStableFunc(next[min(len(next), width/2):], func(a, b guess) int { return a.rules.Size() - b.rules.Size() })
 		beam = next[:min(len(next), width)]
 	}
 }
 
-// promising leaves out rules that add nothing, and first rules that read a settled
-// output, with which a guess would seem to explain that output by itself.
-func (v *inventor) promising(s *scene, r Rule) bool {
-	alone := Program{r}
-	return (!alone.readsAny(s.heads) || r.reads(r.Head.Relation)) && v.derivesNew(r, s.full)
+// eachExtension visits the scenes with one more rule that adds tuples, short
+// rules first. It leaves out a rule that reads a settled output and not its own
+// head, with which a guess would seem to explain that output by itself.
+func (v *inventor) eachExtension(rules Program, visit func(*scene)) {
+	s := v.newScene(rules, v.settled())
+	for body := 1; s != nil && body <= v.longestBody(1+v.guessBody); body++ {
+		for _, head := range v.free {
+			v.eachRule(s, head, body, func(r Rule) (stop bool) {
+				if len(r.Body) == body && (r.reads(head) || !(Program{r}).readsAny(s.heads)) && v.derivesNew(r, s.full) {
+					if longer := v.sceneWith(s, r); longer != nil {
+						visit(longer)
+					}
+				}
+				return rules.Size()+1+body > v.job.Ceiling()
+			})
+		}
+	}
 }
 
 // coverCost mines short rules for what a guess leaves to derive, and offers any solution.
-func (v *inventor) coverCost(s *scene, key string) int {
-	room := v.job.Ceiling() - s.chosen.Size()
+func (v *inventor) coverCost(rules Program, key string) int {
+	const sampled = 12
+	room := v.job.Ceiling() - rules.Size()
 	if cost, known := v.scores[key]; known && cost > room {
 		return cost
 	}
-	heads := slices.DeleteFunc(v.outputs(), func(r int) bool { return v.wanted[r].size == 0 })
-	if s = v.newScene(s.chosen, heads); s == nil {
-		return 1 << 30
+	s := v.newScene(rules, v.labelled)
+	if s == nil {
+		return sched.Unbounded
 	}
 	p := v.newPool(s)
 	defer p.memory.release()
+	p.include(v.common)
 	start := v.spent
-	for _, l := range p.lanes() {
-		if l.support > 1 || len(l.sample) == 1 {
-			p.advance(l, v.longestBody(min(room, 1+v.coverBody)), v.effort)
+	for _, head := range s.heads {
+		sample := spread(v.missing(head, s.base), sampled)
+		for _, l := range []lane{{support: len(sample)}, {support: min(len(sample), max(2, len(sample)/3)), plain: true}} {
+			l.scene, l.head, l.sample, l.mustRead = s, head, sample, v.free
+			if v.coverBody > 2 && !l.plain {
+				l.scene = s.without(v.settled())
+			}
+			p.advance(&l, v.longestBody(min(room, 1+v.coverBody)), v.effort())
 		}
 	}
 	p.improve((v.spent - start) / 8)
-	if v.memory.take(int64(len(key)) + 64) {
+	if v.common.memory.take(int64(len(key)) + 64) {
 		v.scores[key] = p.bestCost
 	}
 	return p.bestCost

@@ -67,11 +67,17 @@ func (f *refiner) choose(l *choice, pairs []pair) {
 	if f.halted() {
 		return
 	}
-	if len(f.rule.Body)+1 == f.maxBody {
-		if unbound, _ := f.unbound(); unbound > len(sorts)-c {
-			return
+	// The last literal has only its remaining columns to pay the debts with.
+	spare := len(sorts)
+	if l.isLast {
+		if spare -= c + l.debts.open; c <= l.column && !l.debts.pays(l.anchor) {
+			spare--
 		}
 	}
+	if spare < 0 {
+		return
+	}
+	mustPay := l.isLast && spare == 0
 	switch c {
 	case len(sorts):
 		f.add(l.level, Literal{Relation: l.relation, Args: l.args}, pairs)
@@ -82,7 +88,7 @@ func (f *refiner) choose(l *choice, pairs []pair) {
 	}
 	start := len(f.pairs)
 	for v, sort := range f.sorts {
-		if sort != sorts[c] {
+		if sort != sorts[c] || mustPay && !l.debts.pays(v) {
 			continue
 		}
 		// The stack may move here. The lists in use stay valid where they were.
@@ -98,7 +104,7 @@ func (f *refiner) choose(l *choice, pairs []pair) {
 			return // any other variable here would equal v in every match
 		}
 	}
-	if v := len(f.sorts); f.allowsVariables(v + 1) {
+	if v := len(f.sorts); !mustPay && f.allowsVariables(v+1) {
 		f.sorts, l.binders = append(f.sorts, sorts[c]), append(l.binders, c)
 		f.descend(l, v, pairs)
 		f.sorts, l.binders = f.sorts[:v], l.binders[:len(l.binders)-1]
@@ -127,12 +133,10 @@ func (l *choice) appendAgreeing(to, pairs []pair, column, v int) []pair {
 
 func (f *refiner) descend(l *choice, v int, pairs []pair) {
 	l.args = append(l.args, v)
-	if v < len(f.uses) {
-		f.uses[v]++
-		defer func() { f.uses[v]-- }()
-	}
+	l.debts.mention(v, 1)
 	f.spend(25)
 	f.choose(l, pairs)
+	l.debts.mention(v, -1)
 	l.args = l.args[:len(l.args)-1]
 }
 
@@ -174,8 +178,7 @@ func (f *refiner) add(at *level, l Literal, pairs []pair) {
 	}
 	before := f.rule
 	f.rule.Body, f.rule.Variables = append(f.rule.Body, l), len(f.sorts)
-	unbound, _ := f.unbound()
-	if sound := unbound == 0 && f.judge(at, l); sound || len(f.rule.Body) < f.maxBody {
+	if sound := at.debts.safe() && f.judge(at, l); sound || !at.isLast {
 		next := f.level(len(f.rule.Body))
 		next.rows, next.width = next.rows[:0], 1+len(f.sorts)
 		if room(f, &next.rows, len(pairs)*next.width, 4) {

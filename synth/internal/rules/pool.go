@@ -34,6 +34,7 @@ type entry struct {
 	facts   []int32 // rising; derived outright
 	clauses []int32 // end to end: a conclusion and its premises, padded with none
 	width   int
+	support int // how many tuples it concludes
 	banned  bool
 }
 
@@ -102,6 +103,12 @@ func (p *pool) ground(r Rule) *entry {
 	e.facts = slices.Compact(e.facts)
 	clauses := slices.SortedFunc(slices.Chunk(e.clauses, e.width), slices.Compare)
 	e.clauses = slices.Concat(slices.CompactFunc(clauses, slices.Equal)...)
+	conclusions := slices.Clone(e.facts)
+	for clause := range slices.Chunk(e.clauses, e.width) {
+		conclusions = append(conclusions, clause[0])
+	}
+	slices.Sort(conclusions)
+	e.support = len(slices.Compact(conclusions))
 	return e
 }
 
@@ -116,13 +123,31 @@ func (p *pool) add(r Rule) *entry {
 		return same
 	}
 	if p.memory.take(int64(len(key) + 12*len(e.facts) + 4*len(e.clauses) + 100*r.size() + 150)) {
-		p.byKey[key], p.entries = e, append(p.entries, e)
-		for _, tuple := range e.facts {
-			p.direct[tuple] = append(p.direct[tuple], e)
-		}
+		p.byKey[key] = e
+		p.list(e)
 	}
 	return e
 }
+
+func (p *pool) list(e *entry) {
+	p.spend(20 + 30*len(e.facts))
+	p.entries = append(p.entries, e)
+	for _, tuple := range e.facts {
+		p.direct[tuple] = append(p.direct[tuple], e)
+	}
+}
+
+// include takes in the most useful entries of a pool with the same heads.
+func (p *pool) include(other *pool) {
+	const most = 64
+	slices.SortStableFunc(other.entries, byYield)
+	for _, e := range other.entries[:min(most, len(other.entries))] {
+		p.list(new(*e))
+	}
+}
+
+// byYield puts first the entries that conclude the most tuples per literal.
+func byYield(a, b *entry) int { return b.support*a.rule.size() - a.support*b.rule.size() }
 
 // adopt takes in the best solution of the run, if it is new.
 func (p *pool) adopt() {
@@ -156,6 +181,14 @@ func (p *pool) dominated(head int, rows []int32, size int) bool {
 func (p *pool) mark(tuple int32) {
 	if !p.derived[tuple] {
 		p.derived[tuple], p.trail = true, append(p.trail, tuple)
+	}
+}
+
+// markSupported marks what an entry concludes, whatever its premises.
+func (p *pool) markSupported(e *entry) {
+	p.fire(e)
+	for clause := range slices.Chunk(e.clauses, e.width) {
+		p.mark(clause[0])
 	}
 }
 

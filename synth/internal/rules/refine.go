@@ -12,6 +12,7 @@ import (
 // properties, and the refiner lists every rule that has them:
 //
 //   - No proper prefix of the body is safe and sound, or it would do instead.
+//   - No literal can be dropped because another implies it; see [debts].
 //   - No match that is used has the derived tuple in its body.
 //   - Any two variables differ in some match that is used, or merging them would
 //     keep the derivations and derive no more. So they differ in some match of
@@ -27,6 +28,11 @@ type refiner struct {
 
 	// needFirst keeps only rules that match the first target.
 	needFirst bool
+	// mustRead, if set, keeps only those rules of the greatest length that read one of these.
+	mustRead []int
+	// plain leaves out rules with a prefix that has a needless literal. They are
+	// rare, and most of the work.
+	plain bool
 	// least, if set, returns how many targets a rule of some size must match.
 	least func(size int) int
 	// keep, if set, reports whether a prefix is worth pursuing, when it matches
@@ -39,7 +45,6 @@ type refiner struct {
 
 	rule        Rule
 	sorts       []int // by variable
-	uses        []int // by head variable, its occurrences in positive literals
 	firstTarget int32
 	stopped     bool
 	pairs       []pair // a stack of lists
@@ -61,6 +66,8 @@ type level struct {
 	args    []int
 	binders []int // by new variable, its column
 	least   int
+	isLast  bool
+	debts   debts
 }
 
 // A pair extends a match, given by its offset in rows, with a fact.
@@ -111,7 +118,7 @@ func (f *refiner) chooseHead(targets []int32) {
 				root.rows = append(root.rows, wanted.row(target)[slices.Index(args, v)])
 			}
 		}
-		f.uses, f.rule.Variables = make([]int, len(f.sorts)), len(f.sorts)
+		f.rule.Variables = len(f.sorts)
 		f.enter(root, len(sorts) == 0 && f.sound(f.rule, f.scene.full))
 		return
 	}
@@ -157,8 +164,10 @@ func (f *refiner) enter(at *level, sound bool) {
 		f.stopped = f.visit(f.rule, at.matched)
 	default:
 		f.job.Count(1)
-		at.harms, at.least = at.harms[:0], f.fewest(size)
-		f.extend(at)
+		at.harms, at.least, at.isLast = at.harms[:0], f.fewest(size), len(f.rule.Body)+1 == f.maxBody
+		if at.debts.compute(f.rule); !f.plain || at.debts.open == at.debts.unbound {
+			f.extend(at)
+		}
 	}
 }
 
@@ -191,70 +200,44 @@ func (f *refiner) variablesDiffer(at *level) bool {
 	return true
 }
 
-// unbound counts the head variables that are in no positive literal, and
-// returns the first. Without one, first is the number of variables.
-func (f *refiner) unbound() (count, first int) {
-	first = len(f.sorts)
-	for v, uses := range slices.Backward(f.uses) {
-		if uses == 0 {
-			count, first = count+1, v
-		}
-	}
-	return count, first
-}
-
 // extend tries every literal that may follow the current body.
 func (f *refiner) extend(at *level) {
 	body, variables := f.rule.Body, len(f.sorts)
-	unbound, firstUnbound := f.unbound()
-	if unbound == 0 {
+	if at.debts.safe() {
 		for _, relation := range f.scene.negates {
 			at.args = at.args[:0]
 			f.negate(at, relation)
 		}
 	}
-	last, isLast := Literal{Args: []int{0}}, len(body)+1 == f.maxBody
+	last := Literal{Args: []int{0}}
 	if len(body) > 0 {
 		last = body[len(body)-1]
 	}
-	// Anchors rise, so none may pass a head variable that is still unbound.
-	for anchor := last.anchor(); anchor <= firstUnbound && !last.Negated; anchor++ {
-		for _, relation := range f.scene.reads {
+	reads, lastAnchor := f.scene.reads, at.debts.lastAnchor
+	if at.isLast && f.mustRead != nil && !(Program{f.rule}).readsAny(f.mustRead) {
+		reads = slices.DeleteFunc(slices.Clone(reads), func(r int) bool { return !slices.Contains(f.mustRead, r) })
+	}
+	if len(f.scene.negates) > 0 && !at.isLast && at.debts.safe() {
+		lastAnchor = variables // negated literals can pay, and connect, whatever the anchor
+	}
+	for anchor := last.anchor(); anchor <= lastAnchor && !last.Negated; anchor++ {
+		for _, relation := range reads {
 			sorts := f.Relations[relation].Sorts
-			switch {
+			switch f.spend(20); {
 			case anchor == last.anchor() && relation < last.Relation:
 			case f.NoRecursion && relation == f.head:
-			case isLast && !f.canBindHead(sorts):
+			case at.isLast && (!at.debts.payableBy(sorts, f.sorts) || at.debts.open == len(sorts) && !at.debts.pays(anchor)):
 			case anchor < variables:
 				for c, sort := range sorts {
 					if sort == f.sorts[anchor] {
 						f.join(at, relation, anchor, c)
 					}
 				}
-			case len(f.scene.negates) > 0 && !isLast:
+			case len(f.scene.negates) > 0 && !at.isLast:
 				f.join(at, relation, anchor, none)
 			}
 		}
 	}
-}
-
-// canBindHead reports whether columns of these sorts can hold every unbound head variable.
-func (f *refiner) canBindHead(sorts []int) bool {
-	var taken uint64
-next:
-	for v, uses := range f.uses {
-		if uses > 0 {
-			continue
-		}
-		for c, sort := range sorts {
-			if sort == f.sorts[v] && taken>>c&1 == 0 {
-				taken |= 1 << c
-				continue next
-			}
-		}
-		return false
-	}
-	return true
 }
 
 // halted also ends the search at its deadline.
@@ -268,11 +251,12 @@ func room[T any](f *refiner, s *[]T, more, bytes int) bool {
 	if len(*s)+more <= cap(*s) {
 		return true
 	}
-	capacity := max(64, (len(*s)+more)*3/2)
+	capacity := max(64, 2*(len(*s)+more))
 	if !f.memory.take(int64(capacity-cap(*s)) * int64(bytes)) {
 		f.overflow = true
 		return false
 	}
+	f.spend(capacity * bytes / 2)
 	*s = append(make([]T, 0, capacity), *s...)
 	return true
 }

@@ -202,6 +202,12 @@ func (w *worker) newScene(chosen Program, heads []int) *scene {
 	return s
 }
 
+// without returns the scene in which rules cannot read some relations.
+func (s scene) without(relations []int) *scene {
+	s.reads = slices.DeleteFunc(slices.Clone(s.reads), func(r int) bool { return slices.Contains(relations, r) })
+	return &s
+}
+
 // assume returns the inputs together with the wanted tuples of some outputs.
 func (s *Search) assume(outputs []int) model {
 	m := slices.Clone(s.inputs)
