@@ -60,7 +60,8 @@ func (v *inventor) search(width int) {
 	beam, seen := []guess{{}}, map[string]int{}
 	memory := purse{w: v.worker}
 	defer memory.release()
-	for range mostRules {
+	best := sched.Unbounded
+	for depth := 1; depth <= mostRules; depth++ {
 		var next []guess
 		for _, g := range beam {
 			v.eachExtension(g.rules, func(s *scene) {
@@ -77,8 +78,12 @@ func (v *inventor) search(width int) {
 				next = append(next, longer)
 			})
 		}
-		// The smallest guesses stay too: a base case shows no gain before its recursion.
 		slices.SortStableFunc(next, func(a, b guess) int { return cmp.Or(a.score-b.score, b.tuples-a.tuples) })
+		if len(next) == 0 || next[0].score >= best && 1<<(2*depth) > width {
+			return // only a wide search has the patience for more rules without gain
+		}
+		best = min(best, next[0].score)
+		// The smallest guesses stay too: a base case shows no gain before its recursion.
 		slices.SortStableFunc(next[min(len(next), width/2):], func(a, b guess) int { return a.rules.Size() - b.rules.Size() })
 		beam = next[:min(len(next), width)]
 	}

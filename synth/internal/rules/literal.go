@@ -19,7 +19,8 @@ func (f *refiner) join(at *level, relation, anchor, column int) {
 	}
 	facts, start := f.source[relation], len(f.pairs)
 	defer func() { f.pairs = f.pairs[:start] }()
-	ownHead := relation == f.head && facts == f.scene.full[relation]
+	// Only then are targets rows of this table.
+	ownHead := relation == f.head && facts == f.scene.full[relation] && f.intercept == nil
 	for match := 0; match < len(at.rows); match += at.width {
 		candidates := list{facts.size, facts.size}
 		if column != none {
@@ -173,6 +174,10 @@ func (f *refiner) negate(at *level, relation int) {
 
 // add appends a literal to the body, which then has the pairs as its matches.
 func (f *refiner) add(at *level, l Literal, pairs []pair) {
+	if f.intercept != nil {
+		f.intercept(at, l, pairs)
+		return
+	}
 	if f.spend(40); !l.follows(f.rule.Body) {
 		return
 	}

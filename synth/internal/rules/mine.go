@@ -18,61 +18,79 @@ type lane struct {
 	body     int   // shorter bodies are done
 }
 
-// mine fills a pool in rounds of growing effort. Half goes to lanes over all the
-// wanted tuples, and half to probes of a few.
+// mine fills a pool in rounds of growing effort, with equal parts for the lanes
+// over all the wanted tuples, for probes and for climbs.
 func (w *worker) mine() {
 	s := w.newScene(nil, w.outputs())
 	if s == nil {
 		return
 	}
 	p := w.newPool(s)
-	lanes, probes := p.lanes(), 0
+	lanes := p.lanes()
+	var probes, climbs pastime
 	for effort := int64(100_000); len(lanes) > 0; effort = min(2*effort, 1<<50) {
 		start := w.spent
-		p.adopt()
-		lanes = slices.DeleteFunc(lanes, func(l *lane) bool { return p.work(l, w.longestBody(w.job.Ceiling()), effort) })
+		lanes = slices.DeleteFunc(lanes, func(l *lane) (done bool) {
+			// Rules that match few tuples are many, and seldom of use.
+			share := min(4, max(1, 16*l.support/len(l.sample)))
+			p.try(func() { done = p.advance(l, w.longestBody(w.job.Ceiling()), effort*int64(share)/4) })
+			return done
+		})
 		p.improve((w.spent - start) / 8)
-		for end := 2*w.spent - start; w.spent < end; {
-			probes++
-			p.adopt()
-			p.probe(min(effort, probeEffort<<bits.TrailingZeros(uint(probes))))
+		probes.allowed, climbs.allowed = probes.allowed+w.spent-start, climbs.allowed+w.spent-start
+		for probes.allowed > 0 || climbs.allowed > 0 {
+			probes.run(p, func(scale int) { p.probe(min(effort, 4_000_000*int64(scale))) })
+			climbs.run(p, func(scale int) {
+				if s, head, rows := p.residue(48); len(rows) > 1 {
+					p.climb(s, head, rows, 4*scale)
+				}
+			})
 		}
 	}
 }
 
-const (
-	sampleSize  = 32
-	probeEffort = 4_000_000 // every second probe gets twice this, every fourth four times, and so on
-)
+// A pastime is a series of random attempts. Every second one is on twice the
+// scale, every fourth on four times, and so on, as the right scale is not known.
+type pastime struct {
+	attempts uint
+	allowed  int64 // work
+}
+
+func (t *pastime) run(p *pool, attempt func(scale int)) {
+	if start := p.spent; t.allowed > 0 {
+		t.attempts++
+		p.try(func() { attempt(1 << bits.TrailingZeros(t.attempts)) })
+		t.allowed -= p.spent - start
+	}
+}
+
+// try looks for a better cover if a search adds to the pool.
+func (p *pool) try(search func()) {
+	p.adopt()
+	start, entries := p.spent, len(p.entries)
+	if search(); len(p.entries) > entries {
+		p.improve((p.spent - start) / 8)
+	}
+}
 
 func (p *pool) lanes() []*lane {
+	const sampled = 32
 	var lanes []*lane
 	for _, head := range p.scene.heads {
-		sample := spread(p.missing(head, p.scene.base), sampleSize)
+		sample := spread(p.missing(head, p.scene.base), sampled)
 		for support := len(sample); support > 0; support = max(support/3, min(support-1, 2)) {
-			for _, plain := range []bool{true, false} {
-				lanes = append(lanes, &lane{scene: p.scene, head: head, sample: sample, support: support, plain: plain})
-			}
+			lanes = append(lanes, &lane{scene: p.scene, head: head, sample: sample, support: support, plain: support == len(sample)})
 		}
 	}
 	return lanes
 }
 
-// work advances a lane and tries what it finds.
-func (p *pool) work(l *lane, longest int, effort int64) (done bool) {
-	before, entries := p.spent, len(p.entries)
-	if done = p.advance(l, longest, effort); len(p.entries) > entries {
-		p.improve((p.spent - before) / 8)
-	}
-	return done
-}
-
-// probe looks for one rule in place of several of the best cover. It takes a few
-// of the tuples that the others leave, and often only some of the relations.
-func (p *pool) probe(effort int64) {
-	p.spend(1000)
-	kept := slices.Clone(p.best)
-	slices.SortStableFunc(kept, byYield)
+// residue draws a smaller problem, so that one rule may be found in place of
+// several of the best cover. It has up to n of the tuples that the best of those
+// rules leave, in random order, and often only some of the relations.
+func (p *pool) residue(n int) (s *scene, head int, rows []int32) {
+	p.spend(2000 + 10*len(p.derived))
+	kept := slices.SortedStableFunc(slices.Values(p.best), byYield)
 	kept = kept[:p.random.IntN(min(len(kept), 8)+1)]
 	if len(kept) > 0 && p.random.IntN(2) == 0 {
 		i := p.random.IntN(len(kept))
@@ -82,32 +100,36 @@ func (p *pool) probe(effort int64) {
 	for _, e := range kept {
 		p.markSupported(e)
 	}
-	var lanes []*lane
-	for _, head := range p.scene.heads {
-		rows := slices.DeleteFunc(p.wanted[head].rows(), func(row int32) bool { return p.derived[p.offsets[head]+row] })
-		if p.spend(5 * int(p.wanted[head].size)); len(rows) > 1 {
-			lanes = append(lanes, &lane{head: head, sample: rows})
+	heads := 0
+	for _, h := range p.scene.heads {
+		left := slices.DeleteFunc(p.wanted[h].rows(), func(row int32) bool { return p.derived[p.offsets[h]+row] })
+		if len(left) > 1 {
+			if heads++; p.random.IntN(heads) == 0 {
+				head, rows = h, left
+			}
 		}
 	}
-	if len(lanes) == 0 {
-		return
+	for i := range min(n, len(rows)) {
+		j := i + p.random.IntN(len(rows)-i)
+		rows[i], rows[j] = rows[j], rows[i]
 	}
-	l := lanes[p.random.IntN(len(lanes))]
-	size := min(len(l.sample), 2+p.random.IntN(7))
-	for i := range size {
-		j := i + p.random.IntN(len(l.sample)-i)
-		l.sample[i], l.sample[j] = l.sample[j], l.sample[i]
-	}
-	l.scene, l.sample, l.support = p.scene, l.sample[:size], max(2, size-p.random.IntN(size/2+2))
-	l.plain = p.random.IntN(4) > 0
-	slices.Sort(l.sample)
-	switch p.random.IntN(3) {
+	switch s = p.scene; p.random.IntN(3) {
 	case 0:
-		l.scene = p.scene.without(p.scene.heads)
+		s = s.without(s.heads)
 	case 1:
-		l.scene = p.scene.without(p.where(func(int, Relation) bool { return p.random.IntN(3) == 0 }))
+		s = s.without(p.where(func(int, Relation) bool { return p.random.IntN(4) == 0 }))
 	}
-	p.work(l, p.longestBody(p.job.Ceiling()), effort)
+	return s, head, rows[:min(n, len(rows))]
+}
+
+// probe mines a lane of a very few tuples, whose tables stay small.
+func (p *pool) probe(effort int64) {
+	s, head, rows := p.residue(2 + p.random.IntN(7))
+	slices.Sort(rows)
+	support := max(2, len(rows)-p.random.IntN(len(rows)/2+2))
+	if len(rows) > 1 {
+		p.advance(&lane{scene: s, head: head, sample: rows, support: support, plain: p.random.IntN(4) > 0}, p.longestBody(p.job.Ceiling()), effort)
+	}
 }
 
 // advance mines longer and longer bodies until the work is spent, and reports

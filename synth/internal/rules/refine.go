@@ -40,6 +40,8 @@ type refiner struct {
 	keep func(prefix Rule, size int, matched []int32) bool
 	// visit must clone the rule to keep it.
 	visit func(r Rule, matched []int32) (stop bool)
+	// intercept, if set, is given each next literal, whatever its order, instead.
+	intercept func(at *level, l Literal, matches []pair)
 	// deadline, if positive, is the work at which the search stops.
 	deadline int64
 
