@@ -15,6 +15,8 @@ type climber struct {
 	sample    *table // the wanted tuples first; the very first must be matched
 	positives int32  // how many of them
 	next      []step
+	// thrift is the weight of matching many wanted tuples, against few unwanted ones.
+	thrift float64
 }
 
 // A step is a rule with one more literal.
@@ -27,8 +29,9 @@ type step struct {
 }
 
 const (
-	longestClimb   = 12
-	matchesPerHead = 128
+	workPerWidth   = 12_000_000
+	longestClimb   = 10
+	matchesPerHead = 64
 )
 
 // climb adds to the pool the rules that it finds for the first of some wanted tuples.
@@ -52,10 +55,14 @@ func (p *pool) climb(s *scene, head int, rows []int32, width int) {
 		}
 	}
 	beam, at := []step{{rule: root}}, &level{least: 2}
+	c.thrift = []float64{0.5, 0.75, 1, 2}[p.random.IntN(4)]
+	deadline := p.spent + int64(width)*workPerWidth
 	for range min(longestClimb, p.longestBody(p.job.Ceiling())) {
 		c.next = c.next[:0]
 		for _, from := range beam {
-			c.expand(from.rule, at)
+			if p.spent < deadline {
+				c.expand(from.rule, at)
+			}
 		}
 		beam = c.bestSteps(width, at)
 	}
@@ -171,7 +178,9 @@ func (c *climber) score(at *level, l Literal, pairs []pair) {
 	s.rule = Rule{c.rule.Head, append(slices.Clip(c.rule.Body), l), len(c.sorts)}
 	recall := float64(s.wanted) / float64(c.positives)
 	fallout := float64(s.unwanted+1) / float64(c.sample.size-c.positives+1)
-	s.score = recall * (0.5 + math.Log(recall/fallout))
+	// Many matches per tuple are a sign of literals that constrain nothing.
+	slack := math.Log(float64(len(pairs)) / float64(s.wanted+s.unwanted))
+	s.score = math.Pow(recall, c.thrift)*(0.2+math.Log(recall/fallout)) - 0.1*slack
 	c.next = append(c.next, s)
 }
 

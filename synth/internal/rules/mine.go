@@ -15,7 +15,9 @@ type lane struct {
 	support  int
 	mustRead []int // if there are any, a rule must read one of them
 	plain    bool  // see [refiner]
-	body     int   // shorter bodies are done
+	// Shorter bodies are done, and so are those of this length with fewer than
+	// two columns a literal and these more.
+	body, columns int
 }
 
 // mine fills a pool in rounds of growing effort, with equal parts for the lanes
@@ -42,7 +44,7 @@ func (w *worker) mine() {
 			probes.run(p, func(scale int) { p.probe(min(effort, 4_000_000*int64(scale))) })
 			climbs.run(p, func(scale int) {
 				if s, head, rows := p.residue(48); len(rows) > 1 {
-					p.climb(s, head, rows, 4*scale)
+					p.climb(s, head, rows, 12*scale)
 				}
 			})
 		}
@@ -96,9 +98,10 @@ func (p *pool) residue(n int) (s *scene, head int, rows []int32) {
 		i := p.random.IntN(len(kept))
 		kept = slices.Delete(kept, i, i+1)
 	}
-	p.undo(p.known)
-	for _, e := range kept {
-		p.markSupported(e)
+	if p.cost(kept); p.random.IntN(3) > 0 {
+		for _, e := range kept {
+			p.markSupported(e)
+		}
 	}
 	heads := 0
 	for _, h := range p.scene.heads {
@@ -113,10 +116,10 @@ func (p *pool) residue(n int) (s *scene, head int, rows []int32) {
 		j := i + p.random.IntN(len(rows)-i)
 		rows[i], rows[j] = rows[j], rows[i]
 	}
-	switch s = p.scene; p.random.IntN(3) {
-	case 0:
+	switch s = p.scene; p.random.IntN(5) {
+	case 0, 1:
 		s = s.without(s.heads)
-	case 1:
+	case 2:
 		s = s.without(p.where(func(int, Relation) bool { return p.random.IntN(4) == 0 }))
 	}
 	return s, head, rows[:min(n, len(rows))]
@@ -148,9 +151,22 @@ func (p *pool) advance(l *lane, longest int, work int64) bool {
 		}
 		return false
 	}
-	for ; l.body <= longest; l.body++ {
-		if f.maxBody = l.body; f.run(l.sample) || f.halted() {
-			return false
+	widest := 0
+	for _, r := range l.scene.reads {
+		widest = max(widest, len(p.Relations[r].Sorts))
+	}
+	// The number of rules grows with their columns, so the narrow ones come first.
+	for ; l.body <= longest; l.body, l.columns = l.body+1, 0 {
+		for f.maxBody = l.body; ; l.columns += 2 {
+			if f.maxColumns = 2*l.body + l.columns; l.body < 3 || f.maxColumns+1 >= widest*l.body {
+				f.maxColumns = 0
+			}
+			if f.run(l.sample) || f.halted() {
+				return false
+			}
+			if f.maxColumns == 0 {
+				break
+			}
 		}
 	}
 	return true

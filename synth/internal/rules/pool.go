@@ -184,9 +184,8 @@ func (p *pool) mark(tuple int32) {
 	}
 }
 
-// markSupported marks what an entry concludes, whatever its premises.
+// markSupported marks the conclusions of the clauses of an entry, whatever their premises.
 func (p *pool) markSupported(e *entry) {
-	p.fire(e)
 	for clause := range slices.Chunk(e.clauses, e.width) {
 		p.mark(clause[0])
 	}

@@ -33,6 +33,8 @@ type refiner struct {
 	// plain leaves out rules with a prefix that has a needless literal. They are
 	// rare, and most of the work.
 	plain bool
+	// maxColumns, if positive, bounds the arguments of the positive literals together.
+	maxColumns int
 	// least, if set, returns how many targets a rule of some size must match.
 	least func(size int) int
 	// keep, if set, reports whether a prefix is worth pursuing, when it matches
@@ -215,6 +217,10 @@ func (f *refiner) extend(at *level) {
 	if len(body) > 0 {
 		last = body[len(body)-1]
 	}
+	columns := 2 * (f.maxBody - len(body) - 1) // kept for the literals after the next
+	for _, l := range body {
+		columns += len(l.Args)
+	}
 	reads, lastAnchor := f.scene.reads, at.debts.lastAnchor
 	if at.isLast && f.mustRead != nil && !(Program{f.rule}).readsAny(f.mustRead) {
 		reads = slices.DeleteFunc(slices.Clone(reads), func(r int) bool { return !slices.Contains(f.mustRead, r) })
@@ -227,6 +233,7 @@ func (f *refiner) extend(at *level) {
 			sorts := f.Relations[relation].Sorts
 			switch f.spend(20); {
 			case anchor == last.anchor() && relation < last.Relation:
+			case f.maxColumns > 0 && columns+len(sorts) > f.maxColumns:
 			case f.NoRecursion && relation == f.head:
 			case at.isLast && (!at.debts.payableBy(sorts, f.sorts) || at.debts.open == len(sorts) && !at.debts.pays(anchor)):
 			case anchor < variables:
