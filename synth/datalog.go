@@ -130,8 +130,9 @@ func (p DatalogProblem) Grammar(g *grammar.Grammar, answerVariables ...string) D
 // Solve searches for the smallest program. The error reports a mistake in the
 // problem or the options; a limit or a cancelled context gives a result.
 //
-// [Tolerate] and [ByAutomata] need a [DatalogProblem.Grammar]. [Resume] works
-// without one, and takes a problem that has gained calls of Partial since.
+// [Tolerate] counts wrong tuples, and [Resume] takes a problem that has gained
+// calls of Partial since. Neither works with a [DatalogProblem.Grammar], and
+// [ByAutomata] needs one.
 func (p DatalogProblem) Solve(ctx context.Context, options ...Option) (*Result, error) {
 	start := time.Now()
 	s, err := newSettings(options)
@@ -144,27 +145,29 @@ func (p DatalogProblem) Solve(ctx context.Context, options ...Option) (*Result, 
 		return nil, err
 	case ctx == nil:
 		return nil, errors.New("the context is nil")
-	case d.query != nil && s.resume != nil:
-		return nil, errors.New("a Datalog problem with a grammar cannot be resumed")
+	case d.query != nil && (s.resume != nil || s.tolerance > 0):
+		return nil, errors.New("the options Resume and Tolerate do not work on a Datalog problem with a grammar")
 	case d.query != nil:
 		return d.solveQuery(ctx, options)
-	case s.tolerance > 0 || s.byAutomata:
-		return nil, errors.New("the options Tolerate and ByAutomata need a Datalog problem with a grammar")
+	case s.byAutomata:
+		return nil, errors.New("the option ByAutomata needs a Datalog problem with a grammar")
 	}
+	d.Tolerance = min(s.tolerance, 1<<30)
 	var best *datalog.Program
+	var failures []Failure
 	config := newConfig(ctx, s, start, func(r *Result, _ rules.Program) {
-		r.Program, r.LowerBound = best, min(r.LowerBound, r.Size) // the empty program has size 0
+		r.Program, r.Failures, r.LowerBound = best, failures, min(r.LowerBound, r.Size) // the empty program has size 0
 	})
 	config.Verify = func(ctx context.Context, found rules.Program, cost int) error {
-		program, err := d.verified(ctx, found, cost)
+		program, wrong, err := d.verified(ctx, found, cost)
 		if err == nil {
-			best = program
+			best, failures = program, wrong
 		}
 		return err
 	}
 	if earlier := s.resume; earlier != nil {
 		if !p.extends(earlier.datalogOrigin, d) {
-			return nil, errors.New("the result to resume is not of this problem, or of this one with fewer tuples labelled")
+			return nil, errors.New("the result to resume is not of this problem, or of this one with fewer tuples labelled or a higher tolerance")
 		}
 		config.LowerBound, d.Start = earlier.LowerBound, d.numbered(earlier.Program)
 	}
@@ -178,13 +181,19 @@ func (p DatalogProblem) Solve(ctx context.Context, options ...Option) (*Result, 
 		result.Reason, result.ConflictTuples = d.explain(search.Conflict(state.Refutation))
 		result.Conflict = []Example{{0, p.facts}}
 	}
-	result.datalogOrigin = &p
+	result.datalogOrigin = &datalogOrigin{p, d.Tolerance}
 	return &result, nil
 }
 
+// A datalogOrigin is what [Resume] needs to know about an earlier run.
+type datalogOrigin struct {
+	DatalogProblem
+	tolerance int
+}
+
 // extends reports whether every solution of p, whose draft is d, solves earlier too.
-func (p DatalogProblem) extends(earlier *DatalogProblem, d *datalogDraft) bool {
-	if earlier == nil || earlier.facts != p.facts {
+func (p DatalogProblem) extends(earlier *datalogOrigin, d *datalogDraft) bool {
+	if earlier == nil || earlier.facts != p.facts || earlier.tolerance < d.Tolerance {
 		return false
 	}
 	for s := p.last; s != earlier.last; s = s.previous {

@@ -149,6 +149,20 @@ func TestDatalogOptions(t *testing.T) {
 	}
 }
 
+func TestDatalogTolerate(t *testing.T) {
+	line := onLine(t, "ab bc cd de ef fg gh")
+	noisy := line.Output("path", letterTuples("ac bd df eg fh ha")...)
+	res, err := noisy.Solve(t.Context(), synth.Tolerate(2))
+	got := fmt.Sprint(res.Size, res.Minimal, res.Failures, err)
+	if want := `3 true [false instead of true on line at path("h", "a") true instead of false on line at path("c", "e")] <nil>`; got != want {
+		t.Errorf("got %s", got)
+	}
+	res, err = onLine(t, "bc cb de ed").Output("odd", letterTuples("b z")...).Solve(t.Context(), synth.Tolerate(1))
+	if err != nil || res.Status != synth.Unrealizable || len(res.ConflictTuples) != 3 {
+		t.Errorf("got %+v and %v", res, err)
+	}
+}
+
 func TestDatalogResume(t *testing.T) {
 	few := onLine(t, "ab bc cd de").Partial("path", letterTuples("ac"), letterTuples("ab ca ad bc"))
 	earlier, err := few.Solve(t.Context())

@@ -14,17 +14,20 @@ import (
 
 // verified names a program that an engine has found, and checks it with the
 // plain evaluator.
-func (d *datalogDraft) verified(ctx context.Context, found rules.Program, cost int) (*datalog.Program, error) {
+func (d *datalogDraft) verified(ctx context.Context, found rules.Program, cost int) (*datalog.Program, []Failure, error) {
 	program, err := d.named(found)
 	if err != nil {
-		return nil, fmt.Errorf("internal error: %w", err)
+		return nil, nil, fmt.Errorf("internal error: %w", err)
 	}
 	report, err := d.check(ctx, program)
-	if err == nil && (!report.Solves || program.Size() != cost) {
+	if err != nil {
+		return nil, nil, err
+	}
+	if !report.InGrammar || len(report.Failures) > d.Tolerance || program.Size() != cost {
 		err = fmt.Errorf("internal error: %q was taken for a solution of size %d, but has %d faults or is outside the language",
 			program, cost, len(report.Failures))
 	}
-	return program, err
+	return program, report.Failures, err
 }
 
 func (d *datalogDraft) check(ctx context.Context, candidate *datalog.Program) (*Report, error) {

@@ -210,6 +210,10 @@ func (d *datalogDraft) explain(c rules.Conflict) (reason string, tuples []Labell
 			tuples[0], tuples[1]), tuples
 	case c.Cause == rules.Unmentioned:
 		return fmt.Sprintf("the wanted %v has an element that is in no fact that a rule can read", tuples[0]), tuples
+	case c.Cause == rules.TooMany:
+		return fmt.Sprintf("more than %d wanted tuples cannot be derived, or only with an unwanted one each; the first is %v", d.Tolerance, tuples[0]), tuples
+	case c.Cause == rules.Forced && d.Tolerance > 0:
+		return fmt.Sprintf("the background rules derive more than %d unwanted tuples, such as %v", d.Tolerance, tuples[0]), tuples
 	case c.Cause == rules.Forced:
 		return fmt.Sprintf("the background rules derive the unwanted %v from the inputs and the wanted tuples", tuples[0]), tuples
 	}
@@ -223,6 +227,9 @@ func (d *datalogDraft) explain(c rules.Conflict) (reason string, tuples []Labell
 	language, goal := "no program", "the wanted tuples"
 	if len(bounds) > 0 {
 		language += " within the bounds (" + strings.Join(bounds, ", ") + ")"
+	}
+	if d.Tolerance > 0 {
+		return fmt.Sprintf("%s gets at most %d tuples wrong", language, d.Tolerance), nil
 	}
 	if len(tuples) > 0 {
 		goal = fmt.Sprint("the wanted ", tuples[0])

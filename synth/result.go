@@ -77,7 +77,7 @@ type Result struct {
 	Stats          Stats
 
 	origin        *origin
-	datalogOrigin *DatalogProblem
+	datalogOrigin *datalogOrigin
 }
 
 // Stats describes the effort of a search.

@@ -1,6 +1,9 @@
 package rules
 
-import "slices"
+import (
+	"math/bits"
+	"slices"
+)
 
 // The oracle shares nothing with the engines. Sorts have at most four elements
 // and relations at most three columns, so a relation is a set of 64 bits.
@@ -109,14 +112,11 @@ func (o *oracle) leastModel(learned Program) bitModel {
 }
 
 func (o *oracle) judge(learned Program) (harmless, solves bool) {
-	solves = true
+	harms, lacks := 0, 0
 	for r, set := range o.leastModel(learned) {
-		if set&o.unwanted[r] != 0 {
-			return false, false
-		}
-		solves = solves && o.wanted[r]&^set == 0
+		harms, lacks = harms+bits.OnesCount64(set&o.unwanted[r]), lacks+bits.OnesCount64(o.wanted[r]&^set)
 	}
-	return true, solves
+	return harms <= o.Tolerance, harms+lacks <= o.Tolerance
 }
 
 // legal restates the language.

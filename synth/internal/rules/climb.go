@@ -54,6 +54,9 @@ func (p *pool) climb(s *scene, head int, rows []int32, width int) {
 			root.Head.Args, root.Variables = append(root.Head.Args, root.Variables), root.Variables+1
 		}
 	}
+	if !p.allowsVariables(root.Variables) {
+		return
+	}
 	beam, at := []step{{rule: root}}, &level{least: 2}
 	c.thrift = []float64{0.5, 0.75, 1, 2}[p.random.IntN(4)]
 	deadline := p.spent + int64(width)*workPerWidth

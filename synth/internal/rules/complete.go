@@ -53,7 +53,7 @@ func (c *completer) within(budget int) bool {
 // search extends learned, whose least model is derived. Unless that is complete,
 // some rule of any completion adds a tuple to it, and may as well come next.
 func (c *completer) search(learned Program, derived model, unsupported [][]int32, budget int) bool {
-	if c.complete(derived, c.scene.heads) {
+	if c.fits(derived, c.scene.heads) {
 		solves, _ := c.offer(learned)
 		return solves
 	}

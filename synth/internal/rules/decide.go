@@ -20,7 +20,7 @@ func (w *worker) decide() {
 		if w.job.State().Found {
 			return true
 		}
-		if !w.complete(s.full, free) {
+		if !w.fits(s.full, free) {
 			return false
 		}
 		var learned Program

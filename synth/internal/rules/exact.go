@@ -50,7 +50,7 @@ type exhaustive struct {
 
 func newExhaustive(w *worker) *exhaustive {
 	e := &exhaustive{worker: w, free: w.free(), settled: w.settled(), failed: map[string]int{}, memory: purse{w: w}}
-	if len(e.free) > 0 && !w.Fixed.readsAny(e.free) {
+	if len(e.free) > 0 && w.Tolerance == 0 && !w.Fixed.readsAny(e.free) {
 		if s := w.newScene(nil, w.outputs()); s != nil {
 			e.direct = w.newCompleter(s.without(e.free))
 		}
@@ -71,7 +71,7 @@ func (e *exhaustive) within(size int) bool {
 	}
 	// With the free outputs empty and unread, direct has covered this.
 	empty := e.direct != nil && !slices.ContainsFunc(e.free, e.Fixed.defines)
-	if !empty && e.complete(e.plain.scene.full, e.free) && e.plain.within(size) {
+	if !empty && e.fits(e.plain.scene.full, e.free) && e.plain.within(size) {
 		return true
 	}
 	reserve := 0
@@ -91,7 +91,7 @@ func (e *exhaustive) within(size int) bool {
 
 // finish completes the rules for the free outputs with at most budget literals.
 func (e *exhaustive) finish(s *scene, budget int) bool {
-	if e.renames(s.chosen) || !e.complete(s.full, e.free) {
+	if e.renames(s.chosen) || !e.fits(s.full, e.free) {
 		return false
 	}
 	key := s.full.key(e.free)

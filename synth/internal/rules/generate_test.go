@@ -34,6 +34,9 @@ func drawCase(t *rapid.T) testCase {
 	if g.oneIn(4) {
 		task.MaxVariables = 1 + g.IntN(4)
 	}
+	if g.oneIn(6) {
+		task.Tolerance = 1 + g.IntN(2)
+	}
 	roles := []Role{Input, Input, Closed}[g.IntN(2):]
 	if g.oneIn(4) {
 		roles[len(roles)-1] = Open
@@ -100,12 +103,16 @@ func (g generator) program(t *Task, n int) (p Program) {
 
 // label labels the outputs as the planted program has them, or nearly so.
 func (g generator) label(c testCase) {
+	flips := c.Tolerance
 	for r, set := range newOracle(c.Task).leastModel(c.planted) {
 		relation, tuples := &c.Relations[r], allTuples(c.Task, r)
 		if relation.Role < Closed || relation.Role == Open && r == len(c.Relations)-1 && c.Relations[r-1].Role != Input && !g.oneIn(3) {
 			continue
 		}
 		if !c.solved {
+			flips = 1 + 2*c.Tolerance
+		}
+		for ; flips > 0; flips-- {
 			set ^= bit(tuples[g.IntN(len(tuples))])
 		}
 		for _, tuple := range tuples {

@@ -5,7 +5,12 @@ import "slices"
 // grow builds a rule for each wanted tuple from the facts around it, or refutes
 // the task. Then it does so again in other ways, while that pays.
 func (w *worker) grow() {
-	if _, harm, _ := w.evaluate(w.Fixed, w.assume(w.outputs())); harm != nil {
+	w.slack = 0 // many rules would add up their faults
+	certain := w.inputs
+	if w.Tolerance == 0 {
+		certain = w.assume(w.outputs())
+	}
+	if _, harm, _ := w.evaluate(w.Fixed, certain); harm != nil {
 		w.refute(Forced, *harm)
 		return
 	}
@@ -14,46 +19,75 @@ func (w *worker) grow() {
 		return
 	}
 	p := w.newPool(s)
-	// What the base lacks is left out, so each rule fires on its own.
-	in := view{s.base, s.without(s.heads).reads, s.negates}
-	const patience = 12
-	for round, idle := 0, 0; idle < patience; round, idle = round+1, idle+1 {
-		start, best := w.spent, p.bestCost
-		var chosen []*entry
-		p.cost(nil)
-		for _, head := range s.heads {
-			rows := w.wanted[head].rows()
-			if round > 0 {
-				w.random.Shuffle(len(rows), func(i, j int) { rows[i], rows[j] = rows[j], rows[i] })
-			}
-			for _, row := range rows {
-				if p.derived[p.offsets[head]+row] {
-					continue
-				}
-				tuple := w.wanted[head].row(row)
-				v := w.explain(head, tuple, in, s.full, round > 0)
-				if !v.sound {
-					if round == 0 && w.refuteByHomomorphism(head, tuple) {
-						return
-					}
-					continue
-				}
-				if r := w.generalize(w.shorten(v.rule, s.full, round > 0), s.full); w.withinBounds(r) {
-					chosen = append(chosen, p.add(r))
-					p.fire(chosen[len(chosen)-1])
-				}
-			}
+	var conflicts []Conflict
+	refuted := p.growCover(false, func(head int, tuple []int32) bool {
+		if c, found := w.conflictOf(head, tuple); found && !slices.ContainsFunc(conflicts, c.overlaps) {
+			conflicts = append(conflicts, c)
 		}
-		p.consider(chosen)
-		p.improve((w.spent - start) / 4)
-		if p.bestCost < best {
+		return len(conflicts) > w.Tolerance
+	})
+	if refuted {
+		// Every program gets a label of each conflict wrong.
+		all := conflicts[0]
+		for _, c := range conflicts[1:] {
+			all = Conflict{TooMany, append(all.Labels, c.Labels...)}
+		}
+		w.refute(all.Cause, all.Labels...)
+		return
+	}
+	const patience = 12
+	for idle := 0; idle < patience; idle++ {
+		p.adopt()
+		best := p.bestCost
+		if p.growCover(true, func(int, []int32) bool { return false }); p.bestCost < best {
 			idle = 0
 		}
-		p.adopt()
 	}
 }
 
-// refuteByHomomorphism reports whether no program derives a wanted tuple and
+// growCover adds a rule for each tuple that the earlier ones do not derive. It
+// passes those for which there is none to stuck, and stops if that returns true.
+func (p *pool) growCover(shuffle bool, stuck func(head int, tuple []int32) bool) (stopped bool) {
+	s, start := p.scene, p.spent
+	// The heads are left out, so each rule fires on its own.
+	in := view{s.base, s.without(s.heads).reads, s.negates}
+	var chosen []*entry
+	p.cost(nil)
+	for _, head := range s.heads {
+		rows := p.wanted[head].rows()
+		if shuffle {
+			p.random.Shuffle(len(rows), func(i, j int) { rows[i], rows[j] = rows[j], rows[i] })
+		}
+		for _, row := range rows {
+			if p.spend(10); p.derived[p.offsets[head]+row] {
+				continue
+			}
+			tuple := p.wanted[head].row(row)
+			v := p.explain(head, tuple, in, s.full, shuffle)
+			if !v.sound {
+				if stuck(head, tuple) {
+					return true
+				}
+				continue
+			}
+			if r := p.generalize(p.shorten(v.rule, s.full, shuffle), s.full); p.withinBounds(r) {
+				chosen = append(chosen, p.add(r))
+				p.fire(chosen[len(chosen)-1])
+			}
+		}
+	}
+	p.consider(chosen)
+	p.improve((p.spent - start) / 4)
+	return false
+}
+
+// overlaps reports whether two conflicts have the same unwanted tuple.
+func (c Conflict) overlaps(d Conflict) bool {
+	return c.Cause == Alike && d.Cause == Alike &&
+		c.Labels[1].Relation == d.Labels[1].Relation && slices.Equal(c.Labels[1].Tuple, d.Labels[1].Tuple)
+}
+
+// conflictOf looks for a proof that no program derives a wanted tuple and
 // nothing unwanted.
 //
 // Take a map from the elements to themselves that preserves the facts of the
@@ -61,7 +95,7 @@ func (w *worker) grow() {
 // It maps each derivation to a derivation, so every least model is closed under
 // it. Without negation it may be the identity away from the tuple's component.
 // And rules are safe, so they derive nothing about an element that is in no fact.
-func (w *worker) refuteByHomomorphism(head int, tuple []int32) bool {
+func (w *worker) conflictOf(head int, tuple []int32) (c Conflict, found bool) {
 	in := view{model: w.inputs}
 	in.reads = w.where(func(r int, relation Relation) bool {
 		return relation.Role == Input && (relation.Readable || w.Fixed.reads(r))
@@ -73,13 +107,12 @@ func (w *worker) refuteByHomomorphism(head int, tuple []int32) bool {
 	})
 	switch v := w.explain(head, tuple, in, w.inputs, false); {
 	case v.sound:
-		return false
+		return Conflict{}, false
 	case v.twin == nil:
-		w.refute(Unmentioned, w.label(head, tuple, true))
+		return Conflict{Unmentioned, []Label{w.label(head, tuple, true)}}, true
 	default:
-		w.refute(Alike, w.label(head, tuple, true), w.label(head, v.twin, false))
+		return Conflict{Alike, []Label{w.label(head, tuple, true), w.label(head, v.twin, false)}}, true
 	}
-	return true
 }
 
 // shorten drops literals from a sound rule, many at a time and from the end,

@@ -70,7 +70,9 @@ func (v *inventor) search(width int) {
 				if size, known := seen[key]; known && size <= longer.score || !memory.take(int64(len(key))+400) {
 					return
 				}
-				seen[key] = longer.score
+				if seen[key] = longer.score; v.fits(s.base, v.labelled) {
+					v.offer(s.chosen)
+				}
 				for _, r := range v.free {
 					longer.tuples += int(s.full[r].size)
 				}

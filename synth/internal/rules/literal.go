@@ -211,6 +211,9 @@ func (f *refiner) judge(at *level, l Literal) bool {
 	if f.sound(f.rule, f.scene.full) {
 		return true
 	}
+	if f.slack > 0 {
+		return false // one harm proves nothing
+	}
 	n := min(len(at.harms), remembered-1)
 	at.harms = slices.Grow(at.harms[:n], 1)[:n+1]
 	at.harms[n] = append(at.harms[n][:0], f.values[:at.width-1]...)

@@ -35,10 +35,11 @@ type entry struct {
 	clauses []int32 // end to end: a conclusion and its premises, padded with none
 	width   int
 	support int // how many tuples it concludes
+	harm    int // how many unwanted tuples it derives
 	banned  bool
 }
 
-// missPenalty is the cost of a wanted tuple that is not derived, about that of
+// missPenalty is the cost of a fault beyond the tolerance, about that of
 // a rule of its own.
 const missPenalty = 5
 
@@ -79,8 +80,10 @@ func (p *pool) ground(r Rule) *entry {
 		variables = append(variables, l.Args...)
 	}
 	limit := e.width * (2000 + 30*len(p.derived))
-	p.start(r, p.scene.full)
-	if p.Relations[r.Head.Relation].Role == Open {
+	if p.slack > 0 {
+		e.harm = p.harm(r, p.scene.full)
+	}
+	if p.start(r, p.scene.full); p.Relations[r.Head.Relation].Role == Open || p.Tolerance > 0 {
 		p.goals = append(p.goals, goal{table: p.wanted[r.Head.Relation], args: r.Head.Args})
 	}
 	p.each(variables, func() bool {
@@ -115,7 +118,7 @@ func (p *pool) ground(r Rule) *entry {
 // add takes in a sound rule, unless one that is no larger has the same instances.
 func (p *pool) add(r Rule) *entry {
 	e := p.ground(r.clone())
-	key := string(appendKey(appendKey([]byte{byte(e.width)}, e.facts), e.clauses))
+	key := string(appendKey(appendKey([]byte{byte(e.width), byte(e.harm)}, e.facts), e.clauses))
 	if same := p.byKey[key]; same != nil && !same.banned {
 		if r.size() < same.rule.size() {
 			same.rule = e.rule
@@ -171,7 +174,7 @@ func (p *pool) dominated(head int, rows []int32, size int) bool {
 	offset := p.offsets[head]
 	return slices.ContainsFunc(p.direct[offset+rows[0]], func(e *entry) bool {
 		p.spend(10)
-		return e.rule.size() <= size && len(e.facts) >= len(rows) && !slices.ContainsFunc(rows, func(row int32) bool {
+		return e.rule.size() <= size && e.harm == 0 && len(e.facts) >= len(rows) && !slices.ContainsFunc(rows, func(row int32) bool {
 			_, found := slices.BinarySearch(e.facts, offset+row)
 			return !found
 		})
@@ -241,10 +244,20 @@ func (p *pool) cost(chosen []*entry) int {
 		size += e.rule.size()
 	}
 	p.saturate(chosen)
-	return size + missPenalty*p.lacking()
+	return size + missPenalty*p.excess(chosen)
 }
 
-func (p *pool) lacking() int { return len(p.derived) - len(p.trail) }
+// excess returns the faults beyond the tolerance, once the chosen entries are applied.
+func (p *pool) excess(chosen []*entry) int {
+	return max(0, len(p.derived)-len(p.trail)+totalHarm(chosen)-p.Tolerance)
+}
+
+func totalHarm(entries []*entry) (harm int) {
+	for _, e := range entries {
+		harm += e.harm
+	}
+	return harm
+}
 
 func (p *pool) program(chosen []*entry) Program {
 	program := slices.Clone(p.scene.chosen)
@@ -257,17 +270,17 @@ func (p *pool) program(chosen []*entry) Program {
 // fill adds the entries that derive the most per literal, as long as any helps.
 // Noise blurs the comparison.
 func (p *pool) fill(chosen []*entry, avoid *entry, noise float64) []*entry {
-	for p.cost(chosen); p.lacking() > 0; {
+	for p.cost(chosen); p.excess(chosen) > 0; {
 		var best *entry
-		bestGain, before := 0.0, len(p.trail)
+		bestGain, before, allowed := 0.0, len(p.trail), max(0, p.Tolerance-totalHarm(chosen))
 		chosen = append(chosen, nil)
 		for _, e := range p.entries {
-			if e.banned || !p.fire(e) {
+			if e.banned || e.harm > allowed || !p.fire(e) {
 				continue
 			}
 			chosen[len(chosen)-1] = e
 			p.saturate(chosen)
-			gain := float64(len(p.trail)-before) / float64(e.rule.size()) * (1 + noise*p.random.Float64())
+			gain := float64(len(p.trail)-before-e.harm) / float64(e.rule.size()) * (1 + noise*p.random.Float64())
 			if e == avoid {
 				gain /= 100
 			}
@@ -289,10 +302,10 @@ func (p *pool) fill(chosen []*entry, avoid *entry, noise float64) []*entry {
 func (p *pool) trim(chosen []*entry) []*entry {
 	slices.SortStableFunc(chosen, func(a, b *entry) int { return cmp.Compare(a.rule.size(), b.rule.size()) })
 	p.cost(chosen)
-	lacking := p.lacking()
+	excess := p.excess(chosen)
 	for i := len(chosen) - 1; i >= 0; i-- {
 		fewer := slices.Delete(slices.Clone(chosen), i, i+1)
-		if p.cost(fewer); p.lacking() == lacking {
+		if p.cost(fewer); p.excess(fewer) <= excess {
 			chosen = fewer
 		}
 	}
@@ -323,7 +336,7 @@ func (p *pool) improve(work int64) {
 // consider returns the cost of a set, and offers it if it is the best so far.
 func (p *pool) consider(chosen []*entry) int {
 	cost := p.cost(chosen)
-	if program := p.program(chosen); p.lacking() == 0 && program.Size() <= p.job.Ceiling() {
+	if program := p.program(chosen); p.excess(chosen) == 0 && program.Size() <= p.job.Ceiling() {
 		if solves, culprit := p.offer(program); !solves {
 			if i := culprit - len(p.scene.chosen); i >= 0 {
 				chosen[i].banned = true

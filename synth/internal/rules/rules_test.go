@@ -113,12 +113,12 @@ func TestEnginesAgree(t *testing.T) {
 		for _, state := range states {
 			agree(t, state, 0, upper)
 		}
-		// Without background rules or free outputs, one engine alone gives a verdict.
+		// Without background rules, a tolerance or free outputs, one engine alone gives a verdict.
 		deciding := states[1]
 		if bounded {
 			deciding = states[3]
 		}
-		if len(c.Fixed) == 0 && (!bounded || len(NewSearch(c.Task).free()) == 0) && !deciding.Found && deciding.Refutation == nil {
+		if len(c.Fixed) == 0 && c.Tolerance == 0 && (!bounded || len(NewSearch(c.Task).free()) == 0) && !deciding.Found && deciding.Refutation == nil {
 			t.Fatalf("no verdict: %+v", deciding)
 		}
 	})

@@ -13,6 +13,7 @@
 //
 // A rule is sound if, applied to the inputs and the wanted tuples, it derives no
 // unwanted tuple. Rules are monotone, so every rule of a solution is sound.
+// With a tolerance that fails, and only the heuristics rely on the like of it.
 package rules
 
 import (
@@ -52,6 +53,8 @@ type Task struct {
 	// NoRecursion forbids a cycle of dependencies through a learned rule.
 	NoRecursion bool
 	Negation    bool // learned rules may negate readable inputs
+	// Tolerance is how many labelled tuples a solution may get wrong.
+	Tolerance int
 }
 
 // A Label is a wanted or unwanted tuple.
@@ -69,6 +72,7 @@ const (
 	Alike       Cause = iota // a homomorphism maps a wanted tuple to an unwanted one
 	Unmentioned              // a wanted tuple has an element that is in no fact
 	Forced                   // the fixed rules derive an unwanted tuple
+	TooMany                  // more conflicts of the first two kinds than are tolerated, which share no label
 	OutOfBounds              // no rule within the bounds derives a wanted tuple; it may name none
 )
 
@@ -172,10 +176,10 @@ func (s *Search) outputs() []int {
 }
 
 // free lists the outputs whose tuples matter to other rules and are not known
-// beforehand.
+// beforehand. With a tolerance, nothing is known of any.
 func (s *Search) free() []int {
 	return s.where(func(r int, relation Relation) bool {
-		return relation.Role == Open && (relation.Readable || s.Fixed.reads(r))
+		return relation.Role >= Closed && s.Tolerance > 0 || relation.Role == Open && (relation.Readable || s.Fixed.reads(r))
 	})
 }
 

@@ -15,13 +15,14 @@ type worker struct {
 	slot   int
 	spent  int64
 	random *rand.Rand
+	slack  int // the unwanted tuples that a rule may derive and count as sound
 	// overflow is set once a part of the search has been skipped for want of
 	// memory. From then on, finding nothing proves nothing.
 	overflow bool
 }
 
 func newWorker(s *Search, job *sched.Job[Program], slot int) *worker {
-	w := &worker{Search: s, job: job, slot: slot, random: rand.New(rand.NewPCG(1, uint64(slot)))}
+	w := &worker{Search: s, job: job, slot: slot, slack: s.Tolerance, random: rand.New(rand.NewPCG(1, uint64(slot)))}
 	w.spend = func(units int) {
 		w.spent += int64(units)
 		job.Spend(units)
@@ -59,16 +60,30 @@ func (w *worker) refute(cause Cause, labels ...Label) {
 	w.job.Refute(sched.Refutation{Examples: []int{w.slot}})
 }
 
-// sound reports whether a safe rule derives no unwanted tuple from a model. If
-// it does derive one, w.values holds the match.
-func (w *worker) sound(r Rule, in model) bool {
+// sound reports whether a safe rule derives at most w.slack unwanted tuples from
+// a model. If it derives more, w.values holds the match for one.
+func (w *worker) sound(r Rule, in model) bool { return w.harm(r, in) <= w.slack }
+
+// harm counts the unwanted tuples that a safe rule derives, up to one past w.slack.
+func (w *worker) harm(r Rule, in model) int {
 	w.start(r, in)
-	harm := goal{table: w.unwanted[r.Head.Relation], args: r.Head.Args}
-	if harm.table == nil {
-		harm.table, harm.negated = w.wanted[r.Head.Relation], true
+	unwanted := goal{table: w.unwanted[r.Head.Relation], args: r.Head.Args}
+	if unwanted.table == nil {
+		unwanted.table, unwanted.negated = w.wanted[r.Head.Relation], true
 	}
-	w.goals = append(w.goals, harm)
-	return !w.exists()
+	if w.goals = append(w.goals, unwanted); w.slack == 0 {
+		if w.exists() {
+			return 1
+		}
+		return 0
+	}
+	tuples := map[string]bool{}
+	w.each(r.Head.Args, func() bool {
+		w.spend(100)
+		tuples[string(appendKey(nil, w.tuple(r.Head.Args)))] = true
+		return len(tuples) > w.slack
+	})
+	return len(tuples)
 }
 
 // derivesNew reports whether a safe rule adds a tuple to a model.
@@ -79,8 +94,8 @@ func (w *worker) derivesNew(r Rule, in model) bool {
 }
 
 // evaluate returns the least model of p that contains from. It returns nil if
-// that has an unwanted tuple, with the tuple and the rule that derives it, or
-// if it overflows.
+// that adds more unwanted tuples than are tolerated, with the last of them and
+// the rule that derives it, or if it overflows.
 func (w *worker) evaluate(p Program, from model) (least model, harm *Label, culprit int) {
 	least = slices.Clone(from)
 	memory := purse{w: w}
@@ -93,14 +108,17 @@ func (w *worker) evaluate(p Program, from model) (least model, harm *Label, culp
 	}
 	const batch = 16 // rows that are paid for at once
 	var rule Rule
+	harms := 0
 	add := func() (stop bool) {
 		row, t := w.tuple(rule.Head.Args), least[rule.Head.Relation]
 		if w.spend(40); !t.add(row) {
 			return false
 		}
 		if w.spend(60); w.isUnwanted(rule.Head.Relation, row) {
-			harm = new(w.label(rule.Head.Relation, row, false))
-			return true
+			if harms++; harms > w.Tolerance {
+				harm = new(w.label(rule.Head.Relation, row, false))
+				return true
+			}
 		}
 		stop = t.size%batch == 0 && !memory.take(batch*t.rowBytes())
 		w.overflow = w.overflow || stop
@@ -145,8 +163,18 @@ func (w *worker) missing(relation int, in model) []int32 {
 	return rows
 }
 
-func (w *worker) complete(m model, relations []int) bool {
-	return !slices.ContainsFunc(relations, func(r int) bool { return len(w.missing(r, m)) > 0 })
+// fits reports whether a model is right about some outputs, within the tolerance.
+func (w *worker) fits(m model, outputs []int) bool {
+	faults := 0
+	for _, r := range outputs {
+		faults += len(w.missing(r, m))
+		for i := int32(0); w.Tolerance > 0 && i < m[r].size; i++ { // otherwise evaluation has seen to it
+			if w.spend(15); w.isUnwanted(r, m[r].row(i)) {
+				faults++
+			}
+		}
+	}
+	return faults <= w.Tolerance
 }
 
 // offer reports learned rules if they are a solution, and tells whether they
@@ -157,7 +185,7 @@ func (w *worker) offer(learned Program) (solves bool, culprit int) {
 	if harm != nil {
 		return false, culprit - len(w.Fixed)
 	}
-	if solves = least != nil && w.complete(least, w.outputs()) && w.allowsCycles(learned); solves {
+	if solves = least != nil && w.fits(least, w.outputs()) && w.allowsCycles(learned); solves {
 		w.job.Offer(slices.Clone(learned), learned.Size())
 	}
 	return solves, none
