@@ -7,7 +7,6 @@ import (
 
 	"github.com/folk-synth/folk/internal/rtg"
 	"github.com/folk-synth/folk/logic"
-	"github.com/folk-synth/folk/synth/internal/task"
 )
 
 // maxLevel bounds the trees of one cost that a slot tries. Costlier ones are
@@ -23,16 +22,19 @@ const maxLevel = 20_000
 // them on every assignment. An inexact bank merges all trees that agree on a
 // sample of interpretations, so it may lose solutions.
 type bank struct {
-	job     *task.Job
-	slots   []*slot
-	shelves []shelf // by slot
-	tester  tester
-	exact   bool
-	level   int // the highest cost that has been tried
-	growing bool
-	tried   int
-	forms   map[string]*form
-	formOf  map[*node]*form
+	job      *worker
+	slots    []*slot
+	shelves  []shelf // by slot
+	tester   tester
+	points   *sampler
+	exact    bool
+	level    int // the highest cost that has been tried
+	bytes    int64
+	growing  bool
+	work     int
+	forms    map[string]*form
+	formOf   map[*node]*form
+	failures map[nesting]int // -1 after a success
 }
 
 type shelf struct {
@@ -50,6 +52,8 @@ type tester interface {
 	// same reports whether two trees that are not open agree everywhere. It may
 	// answer false when that is too hard to tell.
 	same(a, b *node) bool
+	// useless guesses, right after fingerprint, that a cheaper tree does as well.
+	useless(n *node) bool
 }
 
 // A form is shared by trees that are equal up to associativity, commutativity,
@@ -64,11 +68,11 @@ type form struct {
 func newBank(j *judge, exact bool) *bank {
 	b := &bank{
 		job: j.job, slots: j.slots, shelves: make([]shelf, len(j.slots)), exact: exact, growing: true,
-		forms: map[string]*form{}, formOf: map[*node]*form{},
+		forms: map[string]*form{}, formOf: map[*node]*form{}, failures: map[nesting]int{},
 	}
-	points := newSampler(j.job, j.problem)
-	if b.tester = points; j.slices != nil {
-		b.tester = planeTester{j.slices, points}
+	b.points = newSampler(j.job, j.problem)
+	if b.tester = b.points; j.slices != nil {
+		b.tester = planeTester{j.slices, b.points}
 	}
 	return b
 }
@@ -84,12 +88,14 @@ func (sh *shelf) below(cost int) int {
 	return sort.Search(len(sh.entries), func(i int) bool { return sh.entries[i].cost >= cost })
 }
 
-// keepUp grows the bank towards a cost, for as long as that takes less time than
-// the search has spent on its visits.
-func (b *bank) keepUp(cost, visits int) {
-	const headStart, visitsPerTree = 100, 40
-	for b.growing && b.level < cost && (b.tried-headStart)*visitsPerTree <= visits {
+// keepUp grows the bank towards a cost, for as long as that is a small part of
+// the job's work.
+func (b *bank) keepUp(cost int) {
+	const headStart, parts = 1_000_000, 8
+	for b.growing && b.level < cost && b.work*parts <= b.job.work+headStart {
+		before := b.job.work
 		b.grow()
+		b.work += b.job.work - before
 	}
 }
 
@@ -126,11 +132,15 @@ func (b *bank) addLevel(s *slot) bool {
 		}
 	}
 	const bytesPerTree = 400
-	if !b.job.TryReserve(bytesPerTree * int64(len(candidates))) {
+	bytes := bytesPerTree * int64(len(candidates))
+	if b.bytes+bytes > b.job.MemoryLimit()/8 || !b.job.TryReserve(bytes) {
 		return false
 	}
+	b.bytes += bytes
 	for _, n := range candidates {
-		if n.collect(); b.admit(n) {
+		n.collect()
+		admitted := b.admit(n)
+		if b.tally(n, admitted); admitted {
 			sh := &b.shelves[s.id]
 			sh.entries = append(sh.entries, n)
 			n.rank = len(sh.entries)
@@ -138,6 +148,27 @@ func (b *bank) addLevel(s *slot) bool {
 		}
 	}
 	return true
+}
+
+// A nesting is a unary function applied to a rule's trees.
+type nesting struct{ outer, inner *rule }
+
+func (b *bank) tally(n *node, admitted bool) {
+	if n.rule.op != opTable || len(n.kids) != 1 {
+		return
+	}
+	if key := (nesting{n.rule, n.kids[0].rule}); admitted {
+		b.failures[key] = -1
+	} else if b.failures[key] >= 0 {
+		b.failures[key]++
+	}
+}
+
+// cancels guesses that a rule in the hole would give nothing new, since no such
+// nesting has in the bank, as with tail(cons(…)).
+func (b *bank) cancels(hole *node, r *rule) bool {
+	const evidence = 6
+	return !r.branches && hole.parent != nil && b.failures[nesting{hole.parent.rule, r}] >= evidence
 }
 
 // combine yields the ways to extend kids to all of a rule's operands at a given cost.
@@ -161,7 +192,9 @@ func (b *bank) combine(r *rule, kids []*node, cost int, yield func([]*node) bool
 // admit reports whether a tree starts a new class.
 func (b *bank) admit(n *node) bool {
 	b.job.Spend(600)
-	b.tried++
+	if !b.exact && n.penalty > nestedCallPenalty {
+		return false
+	}
 	sh, f := &b.shelves[n.slot.id], b.normalise(n)
 	if sh.forms == nil {
 		sh.forms, sh.prints = map[*form]bool{}, map[uint64][]*node{}
@@ -172,7 +205,8 @@ func (b *bank) admit(n *node) bool {
 	if sh.forms[f] = true; !b.exact || !n.open {
 		print := b.tester.fingerprint(n)
 		alike := sh.prints[print]
-		if slices.ContainsFunc(alike, func(old *node) bool { return !b.exact || b.tester.same(old, n) }) {
+		if slices.ContainsFunc(alike, func(old *node) bool { return !b.exact || b.tester.same(old, n) }) ||
+			!b.exact && b.tester.useless(n) {
 			return false
 		}
 		if len(alike) < 4 {

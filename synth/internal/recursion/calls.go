@@ -17,6 +17,7 @@ type calls struct {
 	depth int
 	// finished lists the calls that have returned the bottom value, in order.
 	finished []int
+	pins     pins
 	// trusting answers a call from its pin without evaluating it.
 	trusting bool
 	// seed gives arbitrary values to the names that no let defines.
@@ -78,7 +79,7 @@ func (p *pointwise) find(key callKey) int {
 	return len(p.made) - 1
 }
 
-// call applies a definition. It may overwrite args.
+// call applies a definition. It overwrites args.
 func (p *pointwise) call(name int, args []int) int {
 	if p.scope == nil {
 		return p.arbitrary(name, args)
@@ -86,8 +87,8 @@ func (p *pointwise) call(name int, args []int) int {
 	let, definition := p.scope.definition(name)
 	h, pin := let.rule.heads[definition], unknown
 	key := callKey{let, int32(definition), int32(p.example.world), rank(args, h.args, p.example.sizes)}
-	if b := let.block; p.depth > 0 && b.pins != nil && b.pinned == definition && b.pins[key.world] != nil {
-		pin = int(b.pins[key.world][key.tuple])
+	if pins := &p.pins; p.depth > 0 && pins.let == let && pins.definition == definition && pins.values[key.world] != nil {
+		pin = int(pins.values[key.world][key.tuple])
 	}
 	if p.trusting && pin != unknown && p.made[len(p.made)-1].callKey != key {
 		p.assumed = true
@@ -126,18 +127,11 @@ func (h *head) bottom() int {
 
 // run evaluates the body for a call.
 func (p *pointwise) run(at int, h *head, args []int) {
-	swap := func() {
-		for i, param := range h.params {
-			args[i], p.values[param] = p.values[param], args[i]
-		}
-	}
 	key, scope, outer, first := p.made[at].callKey, p.scope, p.trace, len(p.finished)
 	p.made[at].state, p.scope, p.trace = running, key.let, trace{}
-	swap()
-	p.depth++
+	p.enterBody(h, args)
 	value := p.value(key.let.kids[key.definition])
-	p.depth--
-	swap()
+	p.leaveBody(h, args)
 	if h.sort == formulas {
 		value = holds(truth(value))
 	}
@@ -152,6 +146,21 @@ func (p *pointwise) run(at int, h *head, args []int) {
 	c := &p.made[at]
 	c.state, c.value, c.trace = returned, value, p.trace
 	p.scope, p.trace = scope, outer
+}
+
+// enterBody sets the parameters, and leaves their old values in args.
+func (p *pointwise) enterBody(h *head, args []int) {
+	for i, param := range h.params {
+		args[i], p.values[param] = p.values[param], args[i]
+	}
+	p.depth++
+}
+
+func (p *pointwise) leaveBody(h *head, old []int) {
+	for i, param := range h.params {
+		p.values[param] = old[i]
+	}
+	p.depth--
 }
 
 // holds returns the value of a relation whose body has the given truth.
@@ -174,7 +183,7 @@ func (p *pointwise) arbitrary(name int, args []int) int {
 	if sort := p.variables[name].sort; sort != formulas {
 		return early(hash, p.example.sizes[sort])
 	}
-	if mix(hash, 0)>>60 > p.seed>>60 {
+	if mix(hash, 0)>>60 >= mix(p.seed, uint64(name))>>8%17 {
 		return 1
 	}
 	return 0

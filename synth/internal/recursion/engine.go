@@ -16,18 +16,29 @@ import (
 	"github.com/folk-synth/folk/synth/internal/task"
 )
 
+// A worker is a job that counts its work, so that a search can divide it.
+type worker struct {
+	*task.Job
+	work int
+}
+
+func (w *worker) Spend(units int) {
+	w.work += units
+	w.Job.Spend(units)
+}
+
 // Engine returns the search for a task, with the given share of the work.
 func Engine(t *task.Task, share int) task.Engine {
 	return task.Engine{Share: share, Run: func(job *task.Job) {
-		p := newProblem(job, t)
+		p := newProblem(&worker{Job: job}, t)
 		if p == nil {
 			return
 		}
 		job.Fork(2, func(i int, job *task.Job) bool {
 			if i == 0 {
-				prove(job, p, true)
+				prove(&worker{Job: job}, p)
 			} else {
-				guess(job, p)
+				guess(&worker{Job: job}, p)
 			}
 			return false
 		})
@@ -38,11 +49,12 @@ func Engine(t *task.Task, share int) task.Engine {
 // once, however many of them are equivalent. If the task does not fit in memory
 // it ends the run.
 func Enumerate(job *task.Job, t *task.Task, cost int, yield func(*logic.Expr)) {
-	p := newProblem(job, t)
+	w := &worker{Job: job}
+	p := newProblem(w, t)
 	if p == nil {
 		job.Reserve(job.MemoryLimit() + 1)
 	}
-	s := &sweep{judge: newJudge(job, p, newTree(job, p.slots[0], false)), bound: cost}
+	s := &sweep{judge: newJudge(w, p, newTree(w, p.slots[0], false)), whole: true, bound: cost}
 	seen, held := map[string]bool{}, int64(0)
 	s.accept = func() bool {
 		e := s.tree.root.expr()

@@ -27,10 +27,10 @@ type failer interface {
 }
 
 // run runs a search until it ends or has done some work. Every offer is checked.
-func run(t failer, problem *task.Task, work int64, workers int, search func(*task.Job)) state {
+func run(t failer, problem *task.Task, work int64, search func(*worker)) state {
 	t.Helper()
-	config := sched.Config[*logic.Expr]{Workers: workers, Memory: 1 << 30, Work: work, Verify: problem.Verify}
-	final, err := sched.Run(context.Background(), config, task.Engine{Share: 100, Run: search})
+	config := sched.Config[*logic.Expr]{Workers: 1, Memory: 1 << 30, Work: work, Verify: problem.Verify}
+	final, err := sched.Run(context.Background(), config, task.Engine{Share: 100, Run: func(job *task.Job) { search(&worker{Job: job}) }})
 	if err != nil {
 		t.Fatalf("%v", err)
 	}
@@ -67,14 +67,14 @@ func TestAgreesWithBruteForce(t *testing.T) {
 			work = 2e9
 		}
 		// The sweep runs alone, so that the climb cannot make up for a solution that it misses.
-		got := run(t, c.Task, work, 1, func(job *task.Job) { prove(job, newProblem(job, c.Task), true) })
+		got := run(t, c.Task, work, func(job *worker) { prove(job, newProblem(job, c.Task)) })
 		if cost >= 0 && (!got.Found || got.Cost != cost || got.LowerBound != cost) {
 			t.Fatalf("the smallest solution costs %d, but got %+v for\n%v", cost, got, c.Grammar)
 		}
 		if cost < 0 && got.Found && got.Cost < len(levels) {
 			t.Fatalf("nothing below %d is a solution, but got %+v for\n%v", len(levels), got, c.Grammar)
 		}
-		guessed := run(t, c.Task, 5e6, 1, func(job *task.Job) { guess(job, newProblem(job, c.Task)) })
+		guessed := run(t, c.Task, 5e6, func(job *worker) { guess(job, newProblem(job, c.Task)) })
 		if guessed.Found && (got.Refutation != nil || guessed.Cost < got.LowerBound) {
 			t.Fatalf("%v contradicts %+v for\n%v", guessed.Best, got, c.Grammar)
 		}
@@ -91,8 +91,8 @@ func TestEnumerateListsEverySolution(t *testing.T) {
 					want = append(want, e.String())
 				}
 			}
-			run(t, c.Task, 0, 1, func(job *task.Job) {
-				Enumerate(job, c.Task, cost, func(e *logic.Expr) { got = append(got, e.String()) })
+			run(t, c.Task, 0, func(job *worker) {
+				Enumerate(job.Job, c.Task, cost, func(e *logic.Expr) { got = append(got, e.String()) })
 			})
 			slices.Sort(want)
 			slices.Sort(got)

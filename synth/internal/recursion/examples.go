@@ -29,6 +29,8 @@ type table struct {
 	id     int
 	cells  []int32 // by the rank of the arguments
 	sparse *structure.Table
+	// preimages is set for the dense functions of a term problem; see [invert].
+	preimages [][]int
 }
 
 // A problem is what the searches read. Nothing changes it.
@@ -40,7 +42,7 @@ type problem struct {
 }
 
 // newProblem returns nil if the problem is too large or the run is over.
-func newProblem(job *task.Job, t *task.Task) *problem {
+func newProblem(job *worker, t *task.Task) *problem {
 	p := &problem{Task: t, language: newLanguage(job, t)}
 	if p.language == nil {
 		return nil
@@ -76,12 +78,13 @@ func newProblem(job *task.Job, t *task.Task) *problem {
 		}
 		e.world, p.examples = worlds[world], append(p.examples, e)
 	}
+	p.markPeeks()
 	return p
 }
 
 type tabulator struct {
 	*problem
-	job       *task.Job
+	job       *worker
 	byContent map[string]*table
 	bySource  map[tableSource]*table
 	count     int
@@ -142,7 +145,8 @@ func (tb *tabulator) tabulate(symbol *symbol, e *example, s *structure.Structure
 	if !tb.job.TryReserve(int64(200 + 6*count)) {
 		return nil
 	}
-	t, content := &table{id: tb.count, cells: make([]int32, 0, count)}, []byte(nil)
+	t := &table{id: tb.count, cells: make([]int32, 0, count)}
+	content := fmt.Append(nil, symbol.typing, e.sizes)
 	for args := range tuples(symbol.args, e.sizes) {
 		tb.job.Spend(work)
 		value, err := at(args)
@@ -156,6 +160,10 @@ func (tb *tabulator) tabulate(symbol *symbol, e *example, s *structure.Structure
 		return same
 	}
 	tb.byContent[string(content)] = t
+	if tb.Kind == task.Term && symbol.sort != formulas && len(symbol.args) > 0 &&
+		tb.job.TryReserve(int64(24*e.sizes[symbol.sort]+16*len(symbol.args)*min(count, maxPreimage*e.sizes[symbol.sort]))) {
+		t.preimages = invert(t.cells, symbol.typing, e.sizes)
+	}
 	return t
 }
 

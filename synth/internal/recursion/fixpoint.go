@@ -139,11 +139,11 @@ func (s *sliced) relation(name int, on side) (cells []uint64, varies bool) {
 // solve returns one side of a block's least fixed point, computing it only if a
 // body that it may read has changed.
 func (s *sliced) solve(let *node, on side) *fixpoint {
-	version, exact := 0, true
+	version := 0
 	for n := let; n != nil; n = n.block.outer {
-		version, exact = max(version, n.block.changed), exact && n.finished()
+		version = max(version, n.block.changed)
 	}
-	if exact {
+	if let.settled() {
 		on = lower
 	}
 	if let.block.solved == nil {
@@ -210,7 +210,8 @@ func (s *sliced) meaning(let *node) []byte {
 	return s.code
 }
 
-// arbitrary interprets a relation by the seed, more densely in some lanes than in others.
+// arbitrary interprets a relation by the seed. Lanes range from empty to full,
+// or every quantifier over it would seem constant.
 func (s *sliced) arbitrary(name int) []uint64 {
 	key := [3]uint64{uint64(name), uint64(s.group.id), s.seed}
 	if s.samples[key] == nil {
@@ -218,10 +219,12 @@ func (s *sliced) arbitrary(name int) []uint64 {
 		s.job.Reserve(8 * int64(len(cells)))
 		hash := mix(mix(key[0], key[1]), key[2])
 		draw := func() uint64 { hash = mix(hash, 1); return mix(hash, 2) }
-		dense, extreme := draw(), draw()
+		dense, a, b := draw(), draw(), draw()
 		for i := range cells {
-			rare := draw() & (draw()&draw() | ^extreme)
-			cells[i] = rare ^ dense
+			half := draw()
+			eighth := half & draw() & draw()
+			rare := eighth & draw() & draw() & draw()
+			cells[i] = dense ^ (half&a&b | eighth&a&^b | rare&b&^a)
 		}
 		s.samples[key] = cells
 	}

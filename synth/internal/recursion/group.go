@@ -2,15 +2,13 @@ package recursion
 
 import (
 	"math/bits"
-
-	"github.com/folk-synth/folk/synth/internal/task"
 )
 
 // A group is up to 64 examples that are evaluated together, one in each lane of
 // a word. Its sorts are as large as the largest example's. What a plane holds
 // outside an example's own elements means nothing and is never read.
 type group struct {
-	job      *task.Job
+	job      *worker
 	id       int
 	examples []int      // by lane
 	sizes    []int      // by sort
@@ -30,7 +28,7 @@ type shape struct {
 	within    map[uint64][]int32
 }
 
-func newGroup(job *task.Job, p *problem, id int, examples []int) *group {
+func newGroup(job *worker, p *problem, id int, examples []int) *group {
 	g := &group{job: job, id: id, examples: examples, bySet: map[uint64]*shape{}, byHead: map[*head]*shape{}}
 	for sort := range p.sorts {
 		var domain []uint64

@@ -21,14 +21,15 @@ type verdict struct {
 // A judge evaluates a tree on the examples.
 type judge struct {
 	*problem
-	job    *task.Job
+	job    *worker
 	tree   *tree
 	points *pointwise
 	slices *sliced // nil if the grammar does not allow it
 	// order lists the demands, those first that have lately refuted a tree.
 	order    []int
 	rotation int
-	pinned   bool
+	pinboard pinboard
+	ledger   ledger
 	wanted   [][2][]uint64 // by group and value, over the answer variables
 	outcomes [2][]bool     // by example: it can be false, it can be true
 	status   []status
@@ -45,14 +46,13 @@ const (
 	broken
 )
 
-func newJudge(job *task.Job, p *problem, t *tree) *judge {
+func newJudge(job *worker, p *problem, t *tree) *judge {
 	j := &judge{problem: p, job: job, tree: t, points: newPointwise(job, p), slices: newSliced(job, p)}
 	job.Reserve(8 * int64(len(p.Demands)+4*len(p.examples)))
 	j.status, j.outcomes = make([]status, len(p.examples)), [2][]bool{make([]bool, len(p.examples)), make([]bool, len(p.examples))}
 	for i := range p.Demands {
 		j.order = append(j.order, i)
 	}
-	j.pin()
 	if j.slices != nil {
 		j.sliceDemands()
 	}
@@ -66,39 +66,6 @@ func (j *judge) enter(d *task.Demand) {
 	for i, element := range d.Tuple {
 		p.values[j.free[i]] = element
 	}
-}
-
-// pin records what the demands say about a definition, where every tree of the
-// grammar ends in one call to it with known arguments. In a solution the
-// definition has these values, so other calls may rely on them.
-func (j *judge) pin() {
-	const mostPins = 1 << 22
-	main := j.tree.root
-	for main.block != nil {
-		main = main.kids[len(main.kids)-1]
-	}
-	if j.Tolerance > 0 || main.holes > 0 || main.rule.op != opCall || main.branches ||
-		slices.ContainsFunc(main.kids, func(arg *node) bool { return arg.open }) {
-		return
-	}
-	let, definition := main.scope().definition(main.rule.name)
-	sorts, pins, room := let.rule.heads[definition].args, make([][]int32, len(j.examples)), mostPins
-	args := make([]int, len(sorts))
-	for i := range j.Demands {
-		j.enter(&j.Demands[i])
-		for k, arg := range main.kids {
-			args[k] = j.points.term(arg)
-		}
-		j.points.bill()
-		e := j.points.example
-		if size := product(sorts, e.sizes); pins[e.world] == nil && size <= room && j.job.TryReserve(4*int64(size)) {
-			pins[e.world], room = slices.Repeat([]int32{unknown}, size), room-size
-		}
-		if pins[e.world] != nil && !slices.Contains(args, undefined) {
-			pins[e.world][rank(args, sorts, e.sizes)] = int32(j.Demands[i].Want)
-		}
-	}
-	let.block.pins, let.block.pinned, j.pinned = pins, definition, true
 }
 
 func (j *judge) sliceDemands() {
@@ -126,10 +93,13 @@ func (j *judge) sliceDemands() {
 // assess evaluates the tree. The verdict's holes last until the next call.
 func (j *judge) assess() verdict {
 	var v verdict
+	j.pin()
 	if j.holes, j.steps = j.holes[:0], j.steps[:0]; j.slices == nil {
 		v = j.assessPoints()
-	} else if v.refuted = j.pinned && j.probe(); !v.refuted {
+	} else if v.refuted = j.worthProbing() && j.probe(); !v.refuted {
+		before := j.job.work
 		v = j.assessSlices()
+		j.ledger.sliced, j.ledger.slicedWork = j.ledger.sliced+1, j.ledger.slicedWork+j.job.work-before
 	}
 	switch root := j.tree.root; {
 	case v.refuted || v.solved:
@@ -162,7 +132,15 @@ func (j *judge) check(d *task.Demand) status {
 	var sure, possible bool
 	if j.Kind == task.Term {
 		value := j.points.term(root)
-		sure, possible = value == d.Want, value == d.Want || value == unknown
+		sure, possible = value == d.Want, value == d.Want
+		steps -= j.points.steps
+		if value == unknown {
+			const calls = 8 // to follow, since they may not end
+			met := j.points.trace
+			possible = j.points.admits(root, d.Want, calls)
+			j.points.trace = met
+		}
+		steps += j.points.steps
 	} else {
 		value := j.points.formula(root)
 		sure, possible = value == truthOf(d.Want), value&truthOf(d.Want) != 0
@@ -250,12 +228,33 @@ func (j *judge) assessPoints() (v verdict) {
 	return v
 }
 
-// probe tries to refute the tree on a few demands, with calls answered by their
-// pins. That takes a fraction of the time of a fixed point.
+// A ledger compares what probes have cost with what they have saved.
+type ledger struct {
+	sliced, slicedWork int
+	refuted, probeWork int
+}
+
+// worthProbing keeps the work of probes near that of the fixed points they spare.
+func (j *judge) worthProbing() bool {
+	l := &j.ledger
+	if j.Tolerance > 0 || j.points.pins.let == nil && j.tree.root.holes > 0 {
+		return false
+	}
+	return l.probeWork <= l.slicedWork/16+l.refuted*(l.slicedWork/(l.sliced+1))
+}
+
+// probe tries to refute the tree on a few demands, pointwise and with calls
+// answered by their pins. That often takes a fraction of the time of a fixed point.
 func (j *judge) probe() bool {
-	const favourites, others = 16, 4
-	p := j.points
-	defer p.bill()
+	const others = 4
+	p, before, favourites := j.points, j.job.work, 4
+	if p.pins.let != nil {
+		favourites = 16
+	}
+	defer func() {
+		p.bill()
+		j.ledger.probeWork += j.job.work - before
+	}()
 	p.forget()
 	p.trusting = true
 	for k := range min(len(j.order), favourites+others) {
@@ -266,6 +265,7 @@ func (j *judge) probe() bool {
 		}
 		if j.check(&j.Demands[j.order[place]]) == broken {
 			j.promote(place)
+			j.ledger.refuted++
 			return true
 		}
 	}

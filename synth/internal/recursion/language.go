@@ -5,7 +5,6 @@ import (
 
 	"github.com/folk-synth/folk/internal/rtg"
 	"github.com/folk-synth/folk/logic"
-	"github.com/folk-synth/folk/synth/internal/task"
 )
 
 // An op is a [logic.Kind], with applications told apart by what the name means
@@ -60,6 +59,7 @@ type slot struct {
 	rules    []*rule
 	cheapest *rule
 	min, max int  // of the costs of its trees
+	minCall  int  // the least cost of a tree that calls a definition
 	branches bool // some tree holds an ite or a let
 }
 
@@ -74,10 +74,11 @@ type rule struct {
 	kids   []*slot
 
 	cost, min int
+	peeks     bool // a constant in a body that differs between the examples of a term
 	branches  bool // some tree holds an ite or a let
 	symmetric bool // its operands can be swapped
 	chains    bool // it is symmetric and associative, over its own slot
-	droppable bool // a binder whose last operand could stand in its place
+	droppable bool // a binder or negation whose last operand could stand in its place
 }
 
 // A head is the left side of a definition.
@@ -99,7 +100,7 @@ func (r *rule) splits() bool { return r.op == logic.KindIte || r.op == logic.Kin
 func (r *rule) quantifies() bool { return r.op == logic.KindForall || r.op == logic.KindExists }
 
 // measure finds the range of each slot's costs, and removes what derives no tree.
-func (l *language) measure(job *task.Job) {
+func (l *language) measure(job *worker) {
 	l.relax(job, func(s *slot, r *rule) bool {
 		r.min = r.cost
 		for _, kid := range r.kids {
@@ -118,13 +119,23 @@ func (l *language) measure(job *task.Job) {
 		s.branches = s.branches || r.branches
 		return changed
 	})
+	l.relax(job, func(s *slot, r *rule) bool {
+		old := s.minCall
+		if r.op == opCall {
+			s.minCall = min(s.minCall, r.min)
+		}
+		for _, kid := range r.kids {
+			s.minCall = min(s.minCall, r.min-kid.min+kid.minCall)
+		}
+		return s.minCall < old
+	})
 	for _, s := range l.slots {
 		s.findMax()
 	}
 }
 
 // relax visits every rule until no visit reports a change.
-func (l *language) relax(job *task.Job, visit func(*slot, *rule) bool) {
+func (l *language) relax(job *worker, visit func(*slot, *rule) bool) {
 	for changed := true; changed; {
 		changed = false
 		for _, s := range slices.Backward(l.slots) {

@@ -2,7 +2,6 @@ package recursion
 
 import (
 	"github.com/folk-synth/folk/logic"
-	"github.com/folk-synth/folk/synth/internal/task"
 )
 
 // The values of a term besides the elements.
@@ -55,7 +54,7 @@ const stepWork = 7
 // automaton does, and notes the first hole that it meets.
 type pointwise struct {
 	*problem
-	job     *task.Job
+	job     *worker
 	example *example
 	values  []int // by variable: an element, or the number of an interpretation
 	stack   []int // arguments
@@ -71,7 +70,7 @@ type trace struct {
 	assumed bool  // a pin was used
 }
 
-func newPointwise(job *task.Job, p *problem) *pointwise {
+func newPointwise(job *worker, p *problem) *pointwise {
 	return &pointwise{problem: p, job: job, values: make([]int, len(p.variables))}
 }
 
@@ -184,6 +183,9 @@ func (p *pointwise) equal(n *node) truth {
 
 func (p *pointwise) quantify(n *node, exists bool) truth {
 	v, all := n.rule.name, isTrue
+	if n.kids[0].free&n.rule.mask == 0 {
+		return p.formula(n.kids[0])
+	}
 	// Trying every interpretation seldom settles a formula that has holes.
 	givesUp := n.holes > 0 && p.variables[v].decl.Role() != logic.Variable
 	outer := p.values[v]

@@ -4,13 +4,14 @@ import (
 	"slices"
 
 	"github.com/folk-synth/folk/logic"
-	"github.com/folk-synth/folk/synth/internal/task"
 )
 
 // A sampler compares trees one assignment at a time.
 type sampler struct {
 	*pointwise
 	samples []sample
+	last    []int             // the values behind the last fingerprint
+	kept    map[*slot][][]int // those of the first useful trees
 }
 
 // A sample is an example, an assignment and an interpretation of the definitions.
@@ -20,9 +21,9 @@ type sample struct {
 	seed    uint64
 }
 
-func newSampler(job *task.Job, p *problem) *sampler {
+func newSampler(job *worker, p *problem) *sampler {
 	const count = 192
-	s := &sampler{pointwise: newPointwise(job, p)}
+	s := &sampler{pointwise: newPointwise(job, p), kept: map[*slot][][]int{}}
 	for i := 0; i < count && len(p.examples) > 0; i++ {
 		hash := mix(mix(uint64(i), 0), 0)
 		e := p.examples[i*max(count, len(p.examples))/count%len(p.examples)]
@@ -51,15 +52,74 @@ func (s *sampler) constants(e *example, sort int) []int {
 	return elements
 }
 
+func (s *sampler) valueAt(n *node, one sample) int {
+	s.example, s.seed = one.example, one.seed
+	copy(s.values, one.values)
+	s.steps += 2
+	return s.value(n)
+}
+
 func (s *sampler) fingerprint(n *node) (hash uint64) {
+	s.last = s.last[:0]
 	for _, one := range s.samples {
-		s.example, s.seed = one.example, one.seed
-		copy(s.values, one.values)
-		hash = mix(hash, uint64(s.value(n)))
-		s.steps++
+		value := s.valueAt(n, one)
+		hash, s.last = mix(hash, uint64(value)), append(s.last, value)
 	}
 	s.bill()
 	return hash
+}
+
+// behaviour is a fingerprint for a body with holes. It tells which samples meet
+// the same hole, and so ignores the order of tests and those that change nothing.
+func (s *sampler) behaviour(body *node) (hash uint64) {
+	var met []*node
+	for _, one := range s.samples {
+		s.blocked = nil
+		hash = mix(hash, uint64(s.valueAt(body, one)))
+		if s.blocked == nil {
+			continue
+		}
+		at := slices.Index(met, s.blocked)
+		if at < 0 {
+			at, met = len(met), append(met, s.blocked)
+		}
+		hash = mix(hash, uint64(at<<32|s.blocked.slot.id))
+	}
+	s.bill()
+	return hash
+}
+
+// useless reports whether the tree, wherever it is defined, agrees with an early
+// tree of its slot or with a part of itself, or is a constant condition.
+func (s *sampler) useless(n *node) bool {
+	const mostKept = 200
+	gap, kept := undefined, s.kept[n.slot]
+	if n.slot.sort == formulas {
+		gap = int(isUndefined)
+	}
+	agrees := func(other func(sample int) int) bool {
+		for i, value := range s.last {
+			if s.steps++; value != gap && value != other(i) {
+				return false
+			}
+		}
+		return true
+	}
+	var inside func(*node) bool
+	inside = func(part *node) bool {
+		return part.slot == n.slot && agrees(func(i int) int { return s.valueAt(part, s.samples[i]) }) ||
+			slices.ContainsFunc(part.kids, inside)
+	}
+	defer s.bill()
+	constant := gap != undefined && !(slices.Contains(s.last, int(isTrue)) && slices.Contains(s.last, int(isFalse)))
+	if len(kept) > 0 && constant || slices.ContainsFunc(n.kids, inside) ||
+		slices.ContainsFunc(kept, func(values []int) bool { return agrees(func(i int) int { return values[i] }) }) {
+		return true
+	}
+	if len(kept) < mostKept && s.job.TryReserve(8*int64(len(s.last))) {
+		s.kept[n.slot] = append(kept, slices.Clone(s.last))
+	}
+	return false
 }
 
 func (s *sampler) same(a, b *node) bool {
@@ -90,7 +150,7 @@ func (s *sampler) same(a, b *node) bool {
 
 // cells visits the lanes in which a formula is true, and false if that tells
 // more, under each assignment to its scope.
-func (s *sliced) cells(n *node, g *group, visit func(lanes uint64)) {
+func (s *sliced) cells(n *node, g *group, visit func(lanes, present uint64)) {
 	shape := g.shape(setOf(n.slot.assigned()))
 	for _, value := range []bool{true, false} {
 		if !value && !s.partial {
@@ -99,7 +159,7 @@ func (s *sliced) cells(n *node, g *group, visit func(lanes uint64)) {
 		s.begin(g)
 		where := s.where(n, value, lower)
 		for cell, at := range shape.places(where.variables) {
-			visit(where.cells[at] & shape.present[cell])
+			visit(where.cells[at]&shape.present[cell], shape.present[cell])
 		}
 		s.job.Spend(200 + 3*shape.size)
 	}
@@ -117,14 +177,18 @@ func (t planeTester) fingerprint(n *node) (hash uint64) {
 	}
 	rounds := 1
 	if n.open {
-		rounds = min(4, 1+31/len(t.examples))
+		rounds = min(8, 1+47/len(t.examples))
 	}
+	var some, notAll uint64
 	for round := range rounds {
 		t.seed = uint64(round)
 		for _, g := range t.groups {
-			t.cells(n, g, func(lanes uint64) { hash = mix(hash, lanes) })
+			t.cells(n, g, func(lanes, present uint64) {
+				hash, some, notAll = mix(hash, lanes), some|lanes, notAll|present&^lanes
+			})
 		}
 	}
+	n.constant = some == 0 || notAll == 0
 	return hash
 }
 
@@ -135,8 +199,10 @@ func (t planeTester) same(a, b *node) bool {
 	var all [2][]uint64
 	for i, n := range []*node{a, b} {
 		for _, g := range t.groups {
-			t.cells(n, g, func(lanes uint64) { all[i] = append(all[i], lanes) })
+			t.cells(n, g, func(lanes, _ uint64) { all[i] = append(all[i], lanes) })
 		}
 	}
 	return slices.Equal(all[0], all[1])
 }
+
+func (t planeTester) useless(n *node) bool { return n.slot.sort != formulas && t.terms.useless(n) }

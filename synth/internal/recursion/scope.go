@@ -33,7 +33,7 @@ type slotKey struct {
 // A splitter builds the language of a task.
 type splitter struct {
 	*language
-	job      *task.Job
+	job      *worker
 	grammar  *rtg.Grammar
 	mentions [][]bool // by nonterminal, the variables that its trees can apply
 	byKey    map[slotKey]*slot
@@ -50,7 +50,7 @@ type symbolKey struct {
 }
 
 // newLanguage returns nil if the language does not fit in memory.
-func newLanguage(job *task.Job, t *task.Task) *language {
+func newLanguage(job *worker, t *task.Task) *language {
 	sp := splitter{
 		language: &language{sorts: t.Signature.Sorts()}, job: job, grammar: t.Grammar, examples: t,
 		byKey: map[slotKey]*slot{}, symbolAt: map[symbolKey]int{}, heads: map[*rtg.Rule][]*head{},
@@ -138,7 +138,7 @@ func (sp *splitter) slot(nonterminal int, meanings []byte, in scope) *slot {
 	key := slotKey{nonterminal, in}
 	if sp.byKey[key] == nil {
 		sort := slices.Index(sp.sorts, sp.grammar.Nonterminals[nonterminal].Sort)
-		sp.byKey[key] = &slot{nonterminal: nonterminal, scope: in, sort: sort, min: rtg.Infinite}
+		sp.byKey[key] = &slot{nonterminal: nonterminal, scope: in, sort: sort, min: rtg.Infinite, minCall: rtg.Infinite}
 		sp.slots = append(sp.slots, sp.byKey[key])
 	}
 	return sp.byKey[key]
@@ -171,7 +171,7 @@ func (sp *splitter) rule(s *slot, source *rtg.Rule) *rule {
 	}
 	r.symmetric = rtg.Commutes(r.op) && r.kids[0] == r.kids[1]
 	r.chains = r.symmetric && r.kids[0] == s && (r.op == logic.KindAnd || r.op == logic.KindOr)
-	r.droppable = source.Op.Kind() != logic.KindApply && r.mask != 0 && r.mask&manyVariables == 0 &&
+	r.droppable = (r.op == logic.KindNot || r.op == logic.KindLet || r.quantifies()) && r.mask&manyVariables == 0 &&
 		source.Children[len(source.Children)-1] == s.nonterminal
 	return r
 }

@@ -41,7 +41,7 @@ const (
 // body, which is sound because bodies are monotone.
 type sliced struct {
 	*problem
-	job        *task.Job
+	job        *worker
 	points     *pointwise
 	groups     []*group
 	group      *group
@@ -79,7 +79,7 @@ const (
 
 // newSliced returns nil unless the grammar defines only relations, has plain
 // terms and no second-order quantifier, and its planes are small.
-func newSliced(job *task.Job, p *problem) *sliced {
+func newSliced(job *worker, p *problem) *sliced {
 	if p.Kind == task.Term || len(p.variables) > 63 || len(p.examples) == 0 || !p.relational(p.slots[0], map[*slot]bool{}) {
 		return nil
 	}

@@ -4,7 +4,6 @@ import (
 	"slices"
 
 	"github.com/folk-synth/folk/logic"
-	"github.com/folk-synth/folk/synth/internal/task"
 )
 
 // A node is a subtree with holes. Trees from the bank are shared, and only a
@@ -22,7 +21,10 @@ type node struct {
 	rank  int // in the bank, from 1; 0 if it is not from there
 
 	free     uint64 // the variables that it applies and does not bind
+	mayUse   uint64 // and those that some completion may
+	penalty  int    // see [node.oddity]
 	open     bool   // it applies a definition or a second-order variable
+	constant bool   // a formula from the bank that took one value on every sample
 	branches bool   // it holds an ite or a let
 
 	block *block // of a let
@@ -33,25 +35,28 @@ type node struct {
 type block struct {
 	outer   *node // the innermost let around it
 	changed int   // when a body last changed
-	pins    [][]int32
-	pinned  int // the definition that has pins
 	fixpoints
 }
 
 // A tree is a candidate whose holes are filled and emptied in stack order.
 //
-// With pruning on, it rejects the trees below. Among the cheapest solutions
-// there is always one that passes: drop nothing, sort and regroup the operands
-// from the root down, and replace each small enough subtree by the bank's
-// equivalent. None of these steps changes the meaning or raises the cost.
+// With pruning on, it rejects the trees below. Each is rewritten, within the
+// grammar, to a tree of the same meaning that costs less or is nearer to a normal
+// form: quantifiers only move inwards, and subtrees only into the bank, whose
+// trees are left alone. So one of the cheapest solutions passes every rule.
 //
-//   - A binder whose variables do not occur, where the grammar lets its operand
-//     stand in its place. That tree is cheaper, as no sort is empty.
+//   - A double negation, or a binder whose variables do not occur, where the
+//     grammar lets the operand stand in its place. That tree is cheaper, and
+//     means the same as no sort is empty.
+//   - A quantifier over a conjunction or disjunction with an operand that does not
+//     use its variable, and can be moved out.
+//   - A run of like quantifiers, which the grammar has in any order, that is not
+//     in the order of their variables.
 //   - Operands of a symmetric rule, or of a chain of one, that are not in order
 //     of cost and then of rank in the bank.
 //   - A subtree that is built rule by rule although the bank covers its cost.
 type tree struct {
-	job     *task.Job
+	job     *worker
 	root    *node
 	nodes   []*node // the first used ones are in the tree
 	used    int
@@ -59,21 +64,22 @@ type tree struct {
 	clock   int
 }
 
-func newTree(job *task.Job, start *slot, pruning bool) *tree {
+func newTree(job *worker, start *slot, pruning bool) *tree {
 	t := &tree{job: job, pruning: pruning}
 	t.root = t.grow(start, nil)
 	return t
 }
 
-// grow returns a hole, or the rule of a slot that has only one.
+// grow returns a hole, or the rule of a slot that has only one. A function of
+// open arguments stays a hole, for the bank to fill.
 func (t *tree) grow(s *slot, parent *node) *node {
 	if t.used == len(t.nodes) {
 		t.job.Reserve(200)
 		t.nodes = append(t.nodes, &node{})
 	}
 	n := t.nodes[t.used]
-	*n = node{slot: s, parent: parent, place: t.used, cost: s.min, holes: 1}
-	if t.used++; len(s.rules) == 1 {
+	*n = node{slot: s, parent: parent, place: t.used, cost: s.min, holes: 1, mayUse: ^uint64(0)}
+	if t.used++; len(s.rules) == 1 && (s.rules[0].op != opTable || s.min == s.max) {
 		t.derive(n, s.rules[0])
 		t.summarise(n)
 	}
@@ -118,7 +124,7 @@ func (t *tree) graft(hole, entry *node) bool {
 
 // reopen makes a node a hole for trees of at least the given cost.
 func (t *tree) reopen(n *node, cost int) bool {
-	*n = node{slot: n.slot, parent: n.parent, place: n.place, cost: cost, holes: 1}
+	*n = node{slot: n.slot, parent: n.parent, place: n.place, cost: cost, holes: 1, mayUse: ^uint64(0)}
 	return t.propagate(n)
 }
 
@@ -145,6 +151,9 @@ func (t *tree) summarise(n *node) bool {
 	if !t.pruning {
 		return true
 	}
+	if r.droppable && n.dropped() {
+		return false
+	}
 	least := n.cost
 	if r.symmetric {
 		left, right := n.kids[0], n.kids[1]
@@ -164,28 +173,46 @@ func (t *tree) summarise(n *node) bool {
 		n.cost = least
 		return true
 	}
-	return n.cost == least && (!r.droppable || n.kids[len(n.kids)-1].free&r.mask != 0)
+	return n.cost == least
+}
+
+// dropped applies the pruning rules for a negation or a binder.
+func (n *node) dropped() bool {
+	r, kid := n.rule, n.kids[len(n.kids)-1]
+	repeated := kid.rule != nil && kid.rule.op == r.op && kid.rule.droppable
+	unused := func(operand *node) bool { return operand.mayUse&r.mask == 0 }
+	switch {
+	case r.op == logic.KindNot:
+		return repeated
+	case unused(kid):
+		return true
+	case !r.quantifies() || kid.rule == nil || kid.rank > 0:
+		return false
+	}
+	return repeated && kid.rule.name < r.name || kid.rule.chains && slices.ContainsFunc(kid.kids, unused)
 }
 
 func (n *node) collect() {
 	r := n.rule
-	n.cost, n.holes, n.free, n.atom = r.cost, 0, 0, nil
-	n.open, n.branches = r.op == opCall || r.op == opQuantified, r.splits()
+	cost, holes, penalty, free, mayUse := r.cost, 0, 0, uint64(0), uint64(0)
+	open, branches := false, r.splits()
 	for i, kid := range n.kids {
-		free := kid.free
+		visible := ^uint64(0)
 		if i < len(r.heads) {
-			for _, p := range r.heads[i].params {
-				free &^= bit(p) &^ manyVariables
-			}
+			visible = ^setOf(r.heads[i].params) | manyVariables
 		}
-		n.cost, n.holes, n.free = n.cost+kid.cost, n.holes+kid.holes, n.free|free
-		n.open, n.branches = n.open || kid.open, n.branches || kid.branches
+		cost, holes, penalty = cost+kid.cost, holes+kid.holes, penalty+kid.penalty
+		free, mayUse = free|kid.free&visible, mayUse|kid.mayUse&visible
+		open, branches = open || kid.open, branches || kid.branches
 	}
 	if r.op >= opVariable {
-		n.free |= r.mask
+		free, mayUse = free|r.mask, mayUse|r.mask
 	} else {
-		n.free &^= r.mask &^ manyVariables
+		bound := r.mask &^ manyVariables
+		free, mayUse = free&^bound, mayUse&^bound
 	}
+	n.cost, n.holes, n.free, n.mayUse, n.branches, n.atom = cost, holes, free, mayUse, branches, nil
+	n.open, n.penalty = open || r.op == opCall || r.op == opQuantified, penalty+n.oddity(open)
 }
 
 // firstHole returns the leftmost hole, or nil.
@@ -217,6 +244,9 @@ func (n *node) finishedLet() *node {
 
 // finished reports whether the bodies of a let are complete.
 func (n *node) finished() bool { return n.holes == n.kids[len(n.kids)-1].holes }
+
+// settled reports whether the bodies of a let, and of those around it, are complete.
+func (n *node) settled() bool { return n == nil || n.finished() && n.block.outer.settled() }
 
 // definition finds what a name means below the let.
 func (n *node) definition(name int) (let *node, index int) {
@@ -251,6 +281,6 @@ func (s *slot) cheapestExpr() *logic.Expr {
 
 // mix adds a number to a hash.
 func mix(hash, n uint64) uint64 {
-	hash = (hash ^ n + 0x9e3779b97f4a7c15) * 0xbf58476d1ce4e5b9
+	hash = ((hash+1)*0x9e3779b97f4a7c15 ^ n) * 0xbf58476d1ce4e5b9
 	return hash ^ hash>>29
 }

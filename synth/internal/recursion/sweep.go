@@ -3,62 +3,54 @@ package recursion
 import (
 	"github.com/folk-synth/folk/internal/rtg"
 	"github.com/folk-synth/folk/synth/internal/sched"
-	"github.com/folk-synth/folk/synth/internal/task"
 )
 
 // A sweep tries every tree up to a cost, depth first. It fills only the holes
 // that evaluation has met, and drops a tree as soon as the examples refute it.
 type sweep struct {
 	*judge
-	bank *bank // nil if every tree is wanted
+	bank *bank // nil if equivalent trees are not to be merged
+	// whole makes it fill the holes that do not matter as well.
+	whole bool
 	// bound is the cost being tried. Cheaper trees are known to fail, or unwanted.
 	bound int
 	// next is the least cost above the bound that a tree has been dropped for.
 	next int
 	// accept is called with a solution, and reports whether that ends the sweep.
 	accept func() bool
-	visits int
 	memory int64 // left for remembering fixed points
 }
 
 // prove sweeps by rising cost, so its first solution is a cheapest one.
-func prove(job *task.Job, p *problem, exact bool) {
+func prove(job *worker, p *problem) {
 	j := newJudge(job, p, newTree(job, p.slots[0], true))
-	s := &sweep{judge: j, bank: newBank(j, exact), memory: job.MemoryLimit() / 16}
+	s := &sweep{judge: j, bank: newBank(j, true), memory: job.MemoryLimit() / 16}
 	s.accept = func() bool {
 		j.offer()
 		return true
 	}
 	for s.bound = j.tree.root.cost; s.bound < rtg.Infinite; s.bound = s.next {
-		if exact {
-			job.Prove(s.bound)
-		}
-		if s.bound > job.Ceiling() {
+		s.bound = max(s.bound, job.State().LowerBound)
+		if job.Prove(s.bound); s.bound > job.Ceiling() {
 			return
 		}
-		s.bank.keepUp(s.bound, s.visits)
+		s.bank.keepUp(s.bound)
 		if s.next = rtg.Infinite; s.visit(nil) {
 			return
 		}
 	}
-	if exact {
-		refute(job, p, "every tree of the grammar fails on some example")
-	}
-}
-
-func refute(job *task.Job, p *problem, reason string) {
 	all := make([]int, len(p.Examples))
 	for i := range all {
 		all[i] = i
 	}
-	job.Refute(sched.Refutation{Reason: reason, Examples: all})
+	job.Refute(sched.Refutation{Reason: "every tree of the grammar fails on some example", Examples: all})
 }
 
 // visit explores the completions of the tree, whose last filled node is given.
 // It reports whether the sweep has ended.
 func (s *sweep) visit(filled *node) bool {
 	root := s.tree.root
-	if s.visits++; root.cost > s.bound {
+	if root.cost > s.bound {
 		s.next = min(s.next, root.cost)
 		return false
 	}
@@ -73,7 +65,7 @@ func (s *sweep) visit(filled *node) bool {
 	switch {
 	case v.refuted:
 		return false
-	case v.solved && (root.holes == 0 || s.bank != nil):
+	case v.solved && (root.holes == 0 || !s.whole):
 		return s.accept()
 	case v.solved:
 		return s.fill(root.firstHole())
