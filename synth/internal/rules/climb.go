@@ -14,6 +14,7 @@ type climber struct {
 	pool      *pool
 	sample    *table // the wanted tuples first; the very first must be matched
 	positives int32  // how many of them
+	width     int    // of the beam
 	next      []step
 	// thrift is the weight of matching many wanted tuples, against few unwanted ones.
 	thrift float64
@@ -59,15 +60,15 @@ func (p *pool) climb(s *scene, head int, rows []int32, width int) {
 	}
 	beam, at := []step{{rule: root}}, &level{least: 2}
 	c.thrift = []float64{0.5, 0.75, 1, 2}[p.random.IntN(4)]
-	deadline := p.spent + int64(width)*workPerWidth
+	c.width, c.deadline = width, p.spent+int64(width)*workPerWidth
 	for range min(longestClimb, p.longestBody(p.job.Ceiling())) {
 		c.next = c.next[:0]
 		for _, from := range beam {
-			if p.spent < deadline {
+			if !c.halted() {
 				c.expand(from.rule, at)
 			}
 		}
-		beam = c.bestSteps(width, at)
+		beam = c.bestSteps(at)
 	}
 }
 
@@ -102,7 +103,7 @@ func (c *climber) addUnwanted(n int) {
 // expand scores every literal that can be added to a rule.
 func (c *climber) expand(r Rule, at *level) {
 	c.rule, c.sorts = r, resized(c.sorts, r.Variables, 0)
-	for _, l := range append([]Literal{r.Head}, r.Body...) {
+	for _, l := range r.literals() {
 		for column, v := range l.Args {
 			c.sorts[v] = c.Relations[l.Relation].Sorts[column]
 		}
@@ -184,17 +185,24 @@ func (c *climber) score(at *level, l Literal, pairs []pair) {
 	// Many matches per tuple are a sign of literals that constrain nothing.
 	slack := math.Log(float64(len(pairs)) / float64(s.wanted+s.unwanted))
 	s.score = math.Pow(recall, c.thrift)*(0.2+math.Log(recall/fallout)) - 0.1*slack
-	c.next = append(c.next, s)
+	if c.next = append(c.next, s); len(c.next) > 64*c.width {
+		c.rank()
+		c.next = c.next[:16*c.width] // many will turn out to be repeats
+	}
+}
+
+func (c *climber) rank() {
+	slices.SortStableFunc(c.next, func(a, b step) int { return cmp.Compare(b.score, a.score) })
+	c.spend(400 * len(c.next))
 }
 
 // bestSteps returns the best steps that are not yet sound. Sound ones go to the
 // pool, and later steps must match more wanted tuples than they do.
-func (c *climber) bestSteps(width int, at *level) (beam []step) {
-	slices.SortStableFunc(c.next, func(a, b step) int { return cmp.Compare(b.score, a.score) })
-	c.spend(300 * len(c.next))
+func (c *climber) bestSteps(at *level) (beam []step) {
+	c.rank()
 	var owed debts
 	for _, s := range c.next {
-		if len(beam) == width {
+		if len(beam) == c.width {
 			break
 		}
 		if owed.compute(s.rule); s.wanted < at.least || owed.open > owed.unbound ||

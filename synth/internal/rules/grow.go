@@ -145,7 +145,7 @@ func (w *worker) generalize(r Rule, judge model) Rule {
 	const tries = 24 // per variable
 	for v := 0; v < r.Variables && w.allowsVariables(r.Variables+1); v++ {
 		var places []*int
-		for _, l := range append([]Literal{r.Head}, r.Body...) {
+		for _, l := range r.literals() {
 			for c := range l.Args {
 				if l.Args[c] == v {
 					places = append(places, &l.Args[c])

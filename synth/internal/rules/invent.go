@@ -112,7 +112,7 @@ func (v *inventor) eachExtension(rules Program, visit func(*scene)) {
 
 // coverCost mines short rules for what a guess leaves to derive, and offers any solution.
 func (v *inventor) coverCost(rules Program, key string) int {
-	const sampled = 12
+	const few = 12
 	room := v.job.Ceiling() - rules.Size()
 	if cost, known := v.scores[key]; known && cost > room {
 		return cost
@@ -126,7 +126,7 @@ func (v *inventor) coverCost(rules Program, key string) int {
 	p.include(v.common)
 	start := v.spent
 	for _, head := range s.heads {
-		sample := spread(v.missing(head, s.base), sampled)
+		sample := spread(v.missing(head, s.base), few)
 		for _, l := range []lane{{support: len(sample)}, {support: min(len(sample), max(2, len(sample)/3)), plain: true}} {
 			l.scene, l.head, l.sample, l.mustRead = s, head, sample, v.free
 			if v.coverBody > 2 && !l.plain {

@@ -26,6 +26,12 @@ func (f *refiner) join(at *level, relation, anchor, column int) {
 		if column != none {
 			candidates = facts.columns[column].with(at.rows[match+1+anchor])
 		}
+		if at.isLast && len(facts.columns) == 2 && column != none && int(candidates.length) > f.manyFacts*at.width {
+			if !f.joinFew(at, match, relation, anchor, column, ownHead) {
+				return
+			}
+			continue
+		}
 		if f.spend(6 + 5*int(candidates.length)); !room(f, &f.pairs, int(candidates.length), 8) {
 			return
 		}
@@ -44,6 +50,38 @@ func (f *refiner) join(at *level, relation, anchor, column int) {
 	if f.spend(40); f.enough(at, f.pairs[start:]) {
 		f.choose(&choice{at, relation, facts, anchor, column}, f.pairs[start:])
 	}
+}
+
+// joinFew pairs a match with only some of the many facts of a binary relation
+// that have the anchor's element: those whose other element is in the match, and
+// one more. The last literal tells only which variables an element equals, so
+// that one stands for the rest. It reports false on overflow.
+func (f *refiner) joinFew(at *level, match, relation, anchor, column int, ownHead bool) bool {
+	if f.spend(25 * at.width); !room(f, &f.pairs, at.width, 8) {
+		return false
+	}
+	facts, target, values := f.source[relation], at.rows[match], at.rows[match+1:match+at.width]
+	take := func(fact int32) bool {
+		usable := fact >= 0 && (!ownHead || fact != target)
+		if usable {
+			f.pairs = append(f.pairs, pair{int32(match), fact})
+		}
+		return usable
+	}
+	var row [2]int32
+	for v, sort := range f.sorts {
+		if sort == f.Relations[relation].Sorts[1-column] {
+			row[column], row[1-column] = values[anchor], values[v]
+			take(facts.find(row[:]))
+		}
+	}
+	index := &facts.columns[column]
+	for fact := index.with(values[anchor]).newest - 1; fact >= 0; fact = index.chain[fact] - 1 {
+		if !slices.Contains(values, facts.row(fact)[1-column]) && take(fact) {
+			break
+		}
+	}
+	return true
 }
 
 // enough reports whether the pairs match the targets that a rule must.
@@ -208,7 +246,7 @@ func (f *refiner) judge(at *level, l Literal) bool {
 			return false
 		}
 	}
-	if f.sound(f.rule, f.scene.full) {
+	if f.isKnown != nil && f.isKnown(f.rule) || f.sound(f.rule, f.scene.full) {
 		return true
 	}
 	if f.slack > 0 {

@@ -20,6 +20,9 @@ type lane struct {
 	body, columns int
 }
 
+// sampled is the most tuples in the sample of a lane.
+const sampled = 32
+
 // mine fills a pool in rounds of growing effort, with equal parts for the lanes
 // over all the wanted tuples, for probes and for climbs.
 func (w *worker) mine() {
@@ -28,8 +31,16 @@ func (w *worker) mine() {
 		return
 	}
 	p := w.newPool(s)
+	for _, head := range s.heads {
+		// The base case of a recursion can be too rare to be in a sample.
+		if rows := w.missing(head, s.base); len(rows) > sampled {
+			p.advance(&lane{scene: s.without(s.heads), head: head, sample: rows, support: 1}, w.longestBody(2), 1000*int64(len(rows)))
+		}
+	}
 	lanes := p.lanes()
-	var probes, climbs pastime
+	// They start in debt, so that the lanes settle what is easy.
+	size := int64(len(p.derived))
+	probes, climbs := pastime{allowed: -2e6 - 2000*size}, pastime{allowed: -20e6 - 4000*size}
 	for effort := int64(100_000); len(lanes) > 0; effort = min(2*effort, 1<<50) {
 		start := w.spent
 		lanes = slices.DeleteFunc(lanes, func(l *lane) (done bool) {
@@ -44,7 +55,7 @@ func (w *worker) mine() {
 			probes.run(p, func(scale int) { p.probe(min(effort, 4_000_000*int64(scale))) })
 			climbs.run(p, func(scale int) {
 				if s, head, rows := p.residue(48); len(rows) > 1 {
-					p.climb(s, head, rows, 12*scale)
+					p.climb(s, head, rows, 12*min(scale, 32))
 				}
 			})
 		}
@@ -76,7 +87,6 @@ func (p *pool) try(search func()) {
 }
 
 func (p *pool) lanes() []*lane {
-	const sampled = 32
 	var lanes []*lane
 	for _, head := range p.scene.heads {
 		sample := spread(p.missing(head, p.scene.base), sampled)
@@ -91,12 +101,15 @@ func (p *pool) lanes() []*lane {
 // several of the best cover. It has up to n of the tuples that the best of those
 // rules leave, in random order, and often only some of the relations.
 func (p *pool) residue(n int) (s *scene, head int, rows []int32) {
-	p.spend(2000 + 10*len(p.derived))
+	p.spend(2000 + 10*len(p.derived) + 10*len(p.entries))
 	kept := slices.SortedStableFunc(slices.Values(p.best), byYield)
 	kept = kept[:p.random.IntN(min(len(kept), 8)+1)]
 	if len(kept) > 0 && p.random.IntN(2) == 0 {
 		i := p.random.IntN(len(kept))
 		kept = slices.Delete(kept, i, i+1)
+	}
+	if len(p.entries) > 0 && p.random.IntN(4) == 0 {
+		kept = append(kept, slices.MinFunc(p.entries, byYield)) // it may lack its base case
 	}
 	if p.cost(kept); p.random.IntN(3) > 0 {
 		for _, e := range kept {
@@ -145,9 +158,13 @@ func (p *pool) advance(l *lane, longest int, work int64) bool {
 		least: func(int) int { return l.support },
 		keep:  func(_ Rule, size int, matched []int32) bool { return !p.dominated(l.head, matched, size-slack) },
 	}
+	if len(p.derived) > 1000 {
+		f.isKnown = func(r Rule) bool { return p.byRule[r.key()] != nil }
+	}
 	f.visit = func(r Rule, _ []int32) bool {
-		if len(r.Body) == f.maxBody {
+		if start := p.spent; len(r.Body) == f.maxBody {
 			p.add(r)
+			f.deadline += (p.spent - start) / 2 // next time it is known
 		}
 		return false
 	}

@@ -10,11 +10,11 @@ import (
 // be too few or too hopeful, so each set is evaluated before it is offered.
 type pool struct {
 	*worker
-	scene   *scene
-	offsets []int32 // by relation, the number of its first wanted tuple
-	entries []*entry
-	given   []*entry
-	byKey   map[string]*entry
+	scene         *scene
+	offsets       []int32 // by relation, the number of its first wanted tuple
+	entries       []*entry
+	given         []*entry
+	byKey, byRule map[string]*entry // by their instances, and by the rules that have been added
 	// direct lists, by tuple, the entries that derive it and need no other tuple.
 	direct [][]*entry
 	memory purse
@@ -34,8 +34,9 @@ type entry struct {
 	facts   []int32 // rising; derived outright
 	clauses []int32 // end to end: a conclusion and its premises, padded with none
 	width   int
-	support int // how many tuples it concludes
-	harm    int // how many unwanted tuples it derives
+	support int    // how many tuples it concludes
+	harm    int    // how many unwanted tuples it derives
+	key     string // tells its instances
 	banned  bool
 }
 
@@ -44,7 +45,7 @@ type entry struct {
 const missPenalty = 5
 
 func (w *worker) newPool(s *scene) *pool {
-	p := &pool{worker: w, scene: s, offsets: make([]int32, len(w.Relations)), byKey: map[string]*entry{}, memory: purse{w: w}}
+	p := &pool{worker: w, scene: s, offsets: make([]int32, len(w.Relations)), byKey: map[string]*entry{}, byRule: map[string]*entry{}, memory: purse{w: w}}
 	count := int32(0)
 	for _, head := range s.heads {
 		p.offsets[head], count = count, count+w.wanted[head].size
@@ -79,7 +80,7 @@ func (p *pool) ground(r Rule) *entry {
 	for _, l := range premises {
 		variables = append(variables, l.Args...)
 	}
-	limit := e.width * (2000 + 30*len(p.derived))
+	limit := e.width * (2000 + 3*len(p.derived) + min(30*len(p.derived), 100_000))
 	if p.slack > 0 {
 		e.harm = p.harm(r, p.scene.full)
 	}
@@ -117,16 +118,28 @@ func (p *pool) ground(r Rule) *entry {
 
 // add takes in a sound rule, unless one that is no larger has the same instances.
 func (p *pool) add(r Rule) *entry {
-	e := p.ground(r.clone())
-	key := string(appendKey(appendKey([]byte{byte(e.width), byte(e.harm)}, e.facts), e.clauses))
-	if same := p.byKey[key]; same != nil && !same.banned {
-		if r.size() < same.rule.size() {
+	r = r.clone()
+	key := r.key()
+	if p.spend(500); p.byRule[key] != nil {
+		return p.byRule[key]
+	}
+	e := p.merge(p.ground(r))
+	if p.byKey[e.key] == e && p.memory.take(int64(len(key))+64) {
+		p.byRule[key] = e
+	}
+	return e
+}
+
+func (p *pool) merge(e *entry) *entry {
+	e.key = string(appendKey(appendKey([]byte{byte(e.width), byte(e.harm)}, e.facts), e.clauses))
+	if same := p.byKey[e.key]; same != nil && !same.banned {
+		if e.rule.size() < same.rule.size() {
 			same.rule = e.rule
 		}
 		return same
 	}
-	if p.memory.take(int64(len(key) + 12*len(e.facts) + 4*len(e.clauses) + 100*r.size() + 150)) {
-		p.byKey[key] = e
+	if p.memory.take(int64(len(e.key) + 12*len(e.facts) + 4*len(e.clauses) + 100*e.rule.size() + 150)) {
+		p.byKey[e.key] = e
 		p.list(e)
 	}
 	return e

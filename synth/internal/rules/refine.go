@@ -42,6 +42,8 @@ type refiner struct {
 	keep func(prefix Rule, size int, matched []int32) bool
 	// visit must clone the rule to keep it.
 	visit func(r Rule, matched []int32) (stop bool)
+	// isKnown, if set, spares the check of a rule that is known to be sound.
+	isKnown func(Rule) bool
 	// intercept, if set, is given each next literal, whatever its order, instead.
 	intercept func(at *level, l Literal, matches []pair)
 	// deadline, if positive, is the work at which the search stops.

@@ -2,7 +2,9 @@ package rules
 
 import (
 	"cmp"
+	"encoding/binary"
 	"slices"
+	"strconv"
 )
 
 // A Literal applies a relation to variables, which are numbered from 0.
@@ -63,6 +65,20 @@ func (p Program) needs(r Rule, relation int, seen []bool) bool {
 }
 
 func (r Rule) size() int { return 1 + len(r.Body) }
+
+func (r Rule) literals() []Literal { return append([]Literal{r.Head}, r.Body...) }
+
+// key returns a string that is equal exactly for equal rules.
+func (r Rule) key() string {
+	var key []byte
+	for _, l := range r.literals() {
+		key = strconv.AppendBool(binary.AppendUvarint(key, uint64(l.Relation)), l.Negated)
+		for _, v := range l.Args {
+			key = binary.AppendUvarint(key, uint64(v))
+		}
+	}
+	return string(key)
+}
 
 func (r Rule) reads(relation int) bool {
 	return slices.ContainsFunc(r.Body, func(l Literal) bool { return l.Relation == relation })

@@ -20,6 +20,7 @@ var effort = flag.Int("effort", 1, "multiplies the work spent on each random tas
 // runFor checks every solution with the oracle. Without engines it runs them all.
 func runFor(t rapid.TB, task *Task, config sched.Config[Program], engines ...func(*worker)) (sched.State[Program], *Search) {
 	o, s := newOracle(task), NewSearch(task)
+	s.manyFacts = len(task.Relations[0].Tuples) % 2 // tiny tasks would never reach joinFew
 	config.Verify = func(_ context.Context, p Program, cost int) error {
 		for _, r := range p {
 			if r.Variables > 16 {

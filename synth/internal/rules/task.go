@@ -89,6 +89,8 @@ type Search struct {
 	inputs   model   // outputs are empty
 	wanted   model   // nil for inputs
 	unwanted model   // nil unless open
+	// manyFacts is the number of facts per variable from which joinFew pays.
+	manyFacts int
 	// conflicts has a slot for each engine, whose index its refutation carries.
 	conflicts [engineCount]Conflict
 }
@@ -98,7 +100,7 @@ const engineCount = 5
 // NewSearch indexes a task.
 func NewSearch(t *Task) *Search {
 	n := len(t.Relations)
-	s := &Search{Task: t, first: []int32{0}, inputs: make(model, n), wanted: make(model, n), unwanted: make(model, n)}
+	s := &Search{Task: t, manyFacts: 2, first: []int32{0}, inputs: make(model, n), wanted: make(model, n), unwanted: make(model, n)}
 	for sort, size := range t.Sorts {
 		s.first = append(s.first, s.first[sort]+int32(size))
 	}
