@@ -8,6 +8,7 @@ import (
 	"path/filepath"
 	"slices"
 	"strings"
+	"unicode"
 	"unicode/utf8"
 
 	"github.com/folk-synth/folk/internal/textfile"
@@ -112,7 +113,28 @@ func readFolder(path string, s settings) (*File, error) {
 	if folder.Facts, err = r.facts.Named(filepath.Base(path)).Build(); err != nil {
 		return nil, fmt.Errorf("%s: %w", path, err)
 	}
+	r.warnOfLookalikes(folder.Facts)
 	return r.result(&File{Task: Datalog, Folder: folder})
+}
+
+// warnOfLookalikes finds what a spreadsheet does to some files of a folder and
+// not to others: quotes around fields, and unusual spaces within them.
+func (r *folderReader) warnOfLookalikes(facts *structure.Structure) {
+	plainSpace := func(c rune) rune {
+		if unicode.IsSpace(c) {
+			return ' '
+		}
+		return c
+	}
+	for _, sort := range facts.Signature().Sorts() {
+		for _, element := range facts.Elements(sort) {
+			if plain := strings.Map(plainSpace, strings.Trim(element, `"`)); plain != element {
+				if _, also := facts.Index(sort, plain); also {
+					r.warnf("%q and %q are two elements of type %s", element, plain, sort)
+				}
+			}
+		}
+	}
 }
 
 func (r *folderReader) declarations() ([]*declaration, *logic.Signature, error) {

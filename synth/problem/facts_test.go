@@ -104,6 +104,10 @@ func TestFolderWarningsAndVariables(t *testing.T) {
 	if f.Folder.MaxVariables != 3 {
 		t.Errorf("got the bound %d", f.Folder.MaxVariables)
 	}
+	f, err = problem.Read(writeFolder(t, folderFiles{"home.expected": "New\u00a0York\n\"Paris\""}))
+	if err != nil || len(f.Warnings) != 2 || !strings.Contains(f.Warnings[1], "are two elements of type Town") {
+		t.Errorf("got %+v and %v", f, err)
+	}
 }
 
 func TestFolderErrors(t *testing.T) {

@@ -73,15 +73,16 @@ func (l *lister) spell(literal Literal, least int, then func(Literal) bool) bool
 	if l.spend(40); len(args) == len(sorts) {
 		return then(literal)
 	}
+	literal.Args = append(literal.Args, 0)
 	for v := least; v < variables; v++ {
-		if literal.Args = append(args, v); l.sorts[v] == sorts[len(args)] && l.spell(literal, least, then) {
+		if literal.Args[len(args)] = v; l.sorts[v] == sorts[len(args)] && l.spell(literal, least, then) {
 			return true
 		}
 	}
 	if literal.Negated || !l.allowsVariables(variables+1) {
 		return false
 	}
-	literal.Args, l.sorts = append(args, variables), append(l.sorts, sorts[len(args)])
+	literal.Args[len(args)], l.sorts = variables, append(l.sorts, sorts[len(args)])
 	stopped := l.spell(literal, least, then)
 	l.sorts = l.sorts[:variables]
 	return stopped

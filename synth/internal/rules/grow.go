@@ -157,7 +157,10 @@ func (w *worker) generalize(r Rule, judge model) Rule {
 		for i := range min(splits, tries) {
 			split := 1 + (first+i)%splits
 			if splits > tries {
-				split = 1<<w.random.IntN(min(len(places), 62)) | 1<<w.random.IntN(min(len(places), 62))
+				split = 0 // one or two places at random
+				for range 2 {
+					split |= 1 << w.random.IntN(min(len(places), 62))
+				}
 			}
 			move := func(to int) {
 				for i, place := range places {

@@ -128,19 +128,20 @@ func (f *refiner) chooseHead(targets []int32) {
 		f.enter(root, len(sorts) == 0 && f.sound(f.rule, f.scene.full))
 		return
 	}
+	f.rule.Head.Args = append(f.rule.Head.Args, 0)
 	defer func() { f.rule.Head.Args = args }()
 	for v, sort := range f.sorts {
 		if sort == sorts[c] {
 			other := slices.Index(args, v)
 			same := slices.DeleteFunc(slices.Clone(targets), func(t int32) bool { return wanted.row(t)[c] != wanted.row(t)[other] })
-			f.rule.Head.Args = append(args, v)
+			f.rule.Head.Args[c] = v
 			if f.chooseHead(same); len(same) == len(targets) {
 				return
 			}
 		}
 	}
 	if f.allowsVariables(len(f.sorts) + 1) {
-		f.rule.Head.Args, f.sorts = append(args, len(f.sorts)), append(f.sorts, sorts[c])
+		f.rule.Head.Args[c], f.sorts = len(f.sorts), append(f.sorts, sorts[c])
 		f.chooseHead(targets)
 		f.sorts = f.sorts[:len(f.sorts)-1]
 	}

@@ -5,8 +5,8 @@
 //
 //   - grow.go builds a rule from the facts around each wanted tuple. It gives
 //     the first solution, or the homomorphism that refutes every program.
-//   - mine.go collects short rules that derive many wanted tuples, and pool.go
-//     picks a cheap set of them that derives everything from the inputs.
+//   - mine.go collects rules that derive many wanted tuples, with climb.go for the
+//     long ones, and pool.go picks a cheap set that derives everything.
 //   - invent.go does the same after guessing rules for auxiliary relations.
 //   - exact.go searches the whole language by size. It alone proves lower bounds.
 //   - decide.go settles whether a bounded language has a solution at all.
