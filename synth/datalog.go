@@ -165,30 +165,35 @@ func (p DatalogProblem) Solve(ctx context.Context, options ...Option) (*Result, 
 		}
 		return err
 	}
-	if earlier := s.resume; earlier != nil {
-		if !p.extends(earlier.datalogOrigin, d) {
+	if s.resume != nil {
+		earlier := s.resume.datalogOrigin
+		if !p.extends(earlier, d) {
 			return nil, errors.New("the result to resume is not of this problem, or of this one with fewer tuples labelled or a higher tolerance")
 		}
-		config.LowerBound, d.Start = earlier.LowerBound, d.numbered(earlier.Program)
+		config.LowerBound, d.Start = earlier.lowerBound, earlier.best
 	}
 	search := rules.NewSearch(&d.Task)
 	state, err := sched.Run(ctx, config.Config, search.Engines()...)
 	if err != nil {
 		return nil, err
 	}
+	if state.LowerBound == 1 && !state.Found {
+		state.LowerBound = 0 // runs start at 1, but the empty program may not have been tried
+	}
 	result := config.result(state)
 	if state.Refutation != nil {
 		result.Reason, result.ConflictTuples = d.explain(search.Conflict(state.Refutation))
 		result.Conflict = []Example{{0, p.facts}}
 	}
-	result.datalogOrigin = &datalogOrigin{p, d.Tolerance}
+	result.datalogOrigin = &datalogOrigin{p, d.Tolerance, result.LowerBound, state.Best}
 	return &result, nil
 }
 
 // A datalogOrigin is what [Resume] needs to know about an earlier run.
 type datalogOrigin struct {
 	DatalogProblem
-	tolerance int
+	tolerance, lowerBound int
+	best                  rules.Program
 }
 
 // extends reports whether every solution of p, whose draft is d, solves earlier too.

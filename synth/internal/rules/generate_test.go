@@ -20,10 +20,8 @@ func (c testCase) GoString() string {
 	return fmt.Sprintf("%+v, planted: %v", *c.Task, c.planted)
 }
 
-// drawCase takes its choices from a seed, since rapid favours small values and
-// those give trivial tasks.
 func drawCase(t *rapid.T) testCase {
-	g := generator{rand.New(rand.NewPCG(rapid.Uint64().Draw(t, "seed"), rapid.Uint64().Draw(t, "stream")))}
+	g := drawGenerator(t)
 	task := &Task{Sorts: []int{3 + g.IntN(2)}, Negation: g.oneIn(5), NoRecursion: g.oneIn(5)}
 	if g.oneIn(4) {
 		task.Sorts = append(task.Sorts, 1+g.IntN(3))
@@ -68,7 +66,13 @@ func drawCase(t *rapid.T) testCase {
 	return c
 }
 
+// A generator takes its choices from a seed, since rapid favours small values and
+// those give trivial tasks.
 type generator struct{ *rand.Rand }
+
+func drawGenerator(t *rapid.T) generator {
+	return generator{rand.New(rand.NewPCG(rapid.Uint64().Draw(t, "seed"), rapid.Uint64().Draw(t, "stream")))}
+}
 
 func (g generator) oneIn(n int) bool { return g.IntN(n) == 0 }
 
@@ -76,24 +80,29 @@ func (g generator) some(tuples [][]int, oneIn int) [][]int {
 	return slices.DeleteFunc(slices.Clone(tuples), func([]int) bool { return !g.oneIn(oneIn) })
 }
 
+// rule returns a rule of some size, which need not be legal.
+func (g generator) rule(t *Task, size int) Rule {
+	var literals []Literal
+	for range size {
+		l := Literal{Relation: g.IntN(len(t.Relations)), Negated: len(literals) > 0 && t.Negation && g.oneIn(3)}
+		for _, sort := range t.Relations[l.Relation].Sorts {
+			l.Args = append(l.Args, 4*sort+g.IntN(4-2*sort))
+		}
+		literals = append(literals, l)
+	}
+	return Rule{literals[0], literals[1:], 8}.clone()
+}
+
 // program returns up to n legal rules, each of which derives something more, but little.
 func (g generator) program(t *Task, n int) (p Program) {
 	o := newOracle(t)
 	before := o.leastModel(nil)
 	for tries := 0; tries < 600 && len(p) < n; tries++ {
-		var literals []Literal
-		for range 2 + g.IntN(5)/2 + g.IntN(2) {
-			l := Literal{Relation: g.IntN(len(t.Relations)), Negated: len(literals) > 0 && t.Negation && g.oneIn(3)}
-			for _, sort := range t.Relations[l.Relation].Sorts {
-				l.Args = append(l.Args, 4*sort+g.IntN(4-2*sort))
-			}
-			literals = append(literals, l)
-		}
-		longer := p.with(Rule{literals[0], literals[1:], 8}.clone())
+		longer := p.with(g.rule(t, 2+g.IntN(5)/2+g.IntN(2)))
 		if !o.legal(longer) {
 			continue
 		}
-		head := literals[0].Relation
+		head := longer[len(p)].Head.Relation
 		if after := o.leastModel(longer); after[head] != before[head] && (bits.OnesCount64(after[head]^before[head]) < 5 || g.oneIn(5)) {
 			p, before = longer, after
 		}
