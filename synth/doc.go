@@ -3,7 +3,8 @@
 //
 // State a problem with [Separate], [Query] or [Term], add examples, and call
 // Solve. The grammar alone decides the logic: first order, with fixed points,
-// with recursive functions, or second order.
+// with recursive functions, or second order. [Datalog] learns programs from
+// facts, and [Language] takes a language of your own.
 //
 // The search is anytime. Its best solution falls while its proved lower bound
 // rises, and [Result.Minimal] is set when the two meet. A limit or a cancelled

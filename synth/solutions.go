@@ -12,6 +12,7 @@ import (
 	"github.com/folk-synth/folk/logic"
 	"github.com/folk-synth/folk/structure"
 	"github.com/folk-synth/folk/synth/internal/exact"
+	"github.com/folk-synth/folk/synth/internal/recursion"
 	"github.com/folk-synth/folk/synth/internal/sample"
 	"github.com/folk-synth/folk/synth/internal/sched"
 	"github.com/folk-synth/folk/synth/internal/task"
@@ -121,6 +122,16 @@ func (l *listing) fullyLabelled() bool {
 func (l *listing) candidates(job *task.Job) func(cost int) (trees []*logic.Expr, more bool) {
 	const enough = 256 // constraints to weed out most trees; the evaluator sees to the rest
 	t := l.task
+	if t.Grammar.Has(logic.KindLet) {
+		last := t.Grammar.MaxCost()
+		return func(cost int) (trees []*logic.Expr, more bool) {
+			recursion.Enumerate(job, t, cost, func(e *logic.Expr) {
+				job.Reserve(int64(e.Size()) * 128)
+				trees = append(trees, e)
+			})
+			return trees, cost < last
+		}
+	}
 	if l.distinct {
 		return exact.NewLister(job, sample.Whole(t, l.lanes...), true, exact.Options{}).List
 	}

@@ -291,3 +291,26 @@ func (g *Grammar) Restrict(keep func(root *logic.Expr) bool) *Grammar {
 	}
 	return New(kept, g.weight)
 }
+
+// MaxCost returns the cost of the costliest derivation, or [Infinite] if the
+// language is infinite.
+func (g *Grammar) MaxCost() int {
+	known := map[int]int{}
+	var most func(int) int
+	most = func(n int) int {
+		if _, seen := known[n]; !seen {
+			known[n] = Infinite // for a cycle to find
+			largest := 0
+			for _, rule := range g.Nonterminals[n].Rules {
+				cost := rule.Cost
+				for _, child := range rule.Children {
+					cost = min(cost+most(child), Infinite)
+				}
+				largest = max(largest, cost)
+			}
+			known[n] = largest
+		}
+		return known[n]
+	}
+	return most(0)
+}

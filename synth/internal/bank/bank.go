@@ -60,7 +60,7 @@ func (b *Bank) Cell(nonterminal int, layout *table.Layout, kinds Kinds) *Cell {
 	key := cellKey{nonterminal, layout, kinds}
 	if b.cells[key] == nil {
 		n := b.space.Task.Grammar.Nonterminals[nonterminal]
-		c := &Cell{Nonterminal: nonterminal, Layout: layout, Term: n.Sort != "", bank: b, kinds: kinds, built: n.MinCost - 1}
+		c := &Cell{Nonterminal: nonterminal, Layout: layout, Term: n.Sort != "", bank: b, kinds: kinds, MinSize: n.MinCost, built: n.MinCost - 1}
 		c.width = layout.Width(c.Term)
 		c.shift = max(0, bits.Len(uint(chunkWords/(c.width+2)))-1)
 		b.cells[key] = c
@@ -69,9 +69,6 @@ func (b *Bank) Cell(nonterminal int, layout *table.Layout, kinds Kinds) *Cell {
 	}
 	return b.cells[key]
 }
-
-// MinSize returns a size below which the cell is empty.
-func (c *Cell) MinSize() int { return c.bank.space.Task.Grammar.Nonterminals[c.Nonterminal].MinCost }
 
 // Atoms returns the cell of the same nonterminal and scope that has only atoms.
 func (c *Cell) Atoms() *Cell { return c.bank.Cell(c.Nonterminal, c.Layout, Atoms) }
@@ -85,6 +82,10 @@ type Step struct {
 	// Symmetric is set if swapping the operands gives an equivalent tree of the
 	// same step, so that one order is enough.
 	Symmetric bool
+	// MustUse is set for a quantifier whose body is of no use without its variable.
+	// That is so if the body is of the same nonterminal: since no sort is empty, it
+	// would then do in the quantifier's place, and be smaller.
+	MustUse bool
 }
 
 // Steps lists the ways to build a tree of the cell. Rules that read a variable
@@ -109,6 +110,7 @@ func (c *Cell) Steps() []*Step {
 				step.Children = append(step.Children, b.Cell(child, layout, kinds))
 			}
 			step.Symmetric = !b.keepAll && rtg.Commutes(step.Op.Kind) && step.Children[0] == step.Children[1]
+			step.MustUse = !b.keepAll && step.Edge != nil && rule.Left == rule.Children[0] && rule.Op.Decl().Role() == logic.Variable
 			c.steps = append(c.steps, &step)
 		}
 		switch v := step.Op.Variable; {

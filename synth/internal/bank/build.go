@@ -1,6 +1,7 @@
 package bank
 
 import (
+	"math"
 	"slices"
 
 	"github.com/folk-synth/folk/logic"
@@ -12,9 +13,10 @@ import (
 func (s *Step) splits(size int, count func(*Cell, int) float64, visit func(sizes []int, combinations float64)) {
 	spare := size - s.Rule.Cost
 	for _, child := range s.Children {
-		spare -= child.MinSize()
+		spare -= child.MinSize
 	}
-	if spare < 0 {
+	// A single symbol is a formula without first-order variables.
+	if spare < 0 || s.MustUse && size-s.Rule.Cost == 1 {
 		return
 	}
 	sizes := make([]int, 0, len(s.Children))
@@ -27,7 +29,7 @@ func (s *Step) splits(size int, count func(*Cell, int) float64, visit func(sizes
 			return
 		}
 		child := s.Children[len(sizes)]
-		least, most := child.MinSize(), child.MinSize()+spare
+		least, most := child.MinSize, child.MinSize+spare
 		if s.Symmetric && len(sizes) == 0 {
 			most = least + spare/2
 		}
@@ -37,12 +39,12 @@ func (s *Step) splits(size int, count func(*Cell, int) float64, visit func(sizes
 		built := child.built
 		for _, level := range child.levels {
 			if level.Size >= least && level.Size <= most {
-				share(append(sizes, level.Size), spare-level.Size+child.MinSize(), combinations*float64(level.Len()))
+				share(append(sizes, level.Size), spare-level.Size+child.MinSize, combinations*float64(level.Len()))
 			}
 		}
 		for part := max(least, built+1); part <= most; part++ {
 			if n := count(child, part); n > 0 {
-				share(append(sizes, part), spare-part+child.MinSize(), combinations*n)
+				share(append(sizes, part), spare-part+child.MinSize, combinations*n)
 			}
 		}
 	}
@@ -93,9 +95,10 @@ func (c *Cell) combine(number int, levels []Level) {
 	result, effort := b.scratchWords(c.width), c.Layout.Effort(&step.Op)+c.addEffort()
 	classes, args := make([]int32, len(levels)), make([][]uint64, len(levels))
 	triangle := step.Symmetric && levels[0] == levels[1]
-	for moved := 0; moved >= 0; {
-		for i := moved; i < len(levels); i++ {
-			if args[i] == nil || i > moved {
+	// The classes count up like the digits of a number, of which one has just moved.
+	for moved, more := -1, true; more; more = moved >= 0 {
+		for i := max(moved, 0); i < len(levels); i++ {
+			if i > moved {
 				if classes[i] = int32(levels[i].From); triangle && i == 1 {
 					classes[i] = classes[0]
 				}
@@ -148,8 +151,9 @@ type Forecast struct {
 	Work, Bytes float64 // for it and for all that it needs
 }
 
-// Forecast builds nothing.
-func (c *Cell) Forecast(size int) Forecast {
+// Forecast builds nothing. If more than so many levels would have to be built, it
+// looks no further and calls the work infinite.
+func (c *Cell) Forecast(size, levels int) Forecast {
 	type key struct {
 		cell *Cell
 		size int
@@ -159,13 +163,17 @@ func (c *Cell) Forecast(size int) Forecast {
 	var count func(*Cell, int) float64
 	count = func(c *Cell, size int) float64 {
 		for next := max(c.built, reached[c]) + 1; next <= size; next++ {
+			if levels--; levels < 0 {
+				f.Work = math.Inf(1)
+				return 0
+			}
 			total := 0.0
 			for _, step := range c.Steps() {
-				effort := c.Layout.Effort(&step.Op)
-				if step.Edge != nil {
-					effort = step.Edge.Effort()
-				}
 				step.splits(next, count, func(_ []int, combinations float64) {
+					effort := c.Layout.Effort(&step.Op)
+					if step.Edge != nil {
+						effort = step.Edge.Effort()
+					}
 					total += combinations
 					f.Work += combinations * float64(effort+c.addEffort())
 				})
@@ -202,14 +210,14 @@ func (c Class) Expr() *logic.Expr { return c.Cell.Expr(c.Number) }
 func (c *Cell) Smallest(budget int) (classes []Class, all bool) {
 	const few, overdraft, longestGap = 8, 16, 64
 	trees := 0.0
-	for size := c.MinSize(); size < max(c.MinSize(), c.Largest())+longestGap; size++ {
+	for size := c.MinSize; size < max(c.MinSize, c.Largest())+longestGap; size++ {
 		if size > c.Largest() && c.Saturated() {
 			return classes, true
 		}
 		if c.Built(size) {
 			trees += float64(c.Level(size).Len())
 		} else {
-			trees += c.Forecast(size).Trees
+			trees += c.Forecast(size, math.MaxInt).Trees
 		}
 		if trees > float64(budget) && (len(classes) > few || trees > overdraft*float64(budget)) {
 			break

@@ -21,6 +21,7 @@ type Cell struct {
 	Nonterminal int
 	Layout      *table.Layout
 	Term        bool
+	MinSize     int // no tree is smaller
 
 	bank     *Bank
 	kinds    Kinds

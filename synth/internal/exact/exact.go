@@ -9,6 +9,7 @@ package exact
 
 import (
 	"cmp"
+	"maps"
 	"slices"
 
 	"github.com/folk-synth/folk/logic"
@@ -26,6 +27,10 @@ import (
 type Checkpoint struct {
 	Size                  int
 	demands, implications []int // by index, latest counterexample first
+	// cleared holds the shapes that no solution of this size has; see [walk.clear].
+	cleared map[string]bool
+	// solution fits the constraints, and would be found again if nothing excluded it.
+	solution *logic.Expr
 }
 
 func (c *Checkpoint) constraints(t *task.Task) []int {
@@ -66,8 +71,12 @@ func Search(job *task.Job, t *task.Task, at *Checkpoint, options Options) {
 		return
 	}
 	variables := scope.New(t, false)
+	at.cleared = maps.Clone(at.cleared) // other runs may resume from the same checkpoint
 	if at.Size = max(at.Size, t.Grammar.Nonterminals[0].MinCost); len(at.constraints(t)) == 0 {
 		at.add(t, sample.Spread(t, 2))
+	}
+	if at.solution != nil {
+		at.add(t, sample.New(t, at.constraints(t)).Counterexamples(job, at.solution, 1))
 	}
 	for {
 		s := newSearch(job, sample.New(t, at.constraints(t)), variables, false, options)
@@ -76,9 +85,10 @@ func Search(job *task.Job, t *task.Task, at *Checkpoint, options Options) {
 			return
 		}
 		// The sample grows geometrically, since the bank starts over each time.
-		wrong := s.sample.Counterexamples(job, candidate, 1+len(s.sample.Constraints)/4)
+		wrong := s.sample.Counterexamples(job, candidate, 1+len(s.sample.Constraints)/3)
 		if wrong == nil {
 			job.Offer(candidate, at.Size)
+			at.solution = candidate
 			return
 		}
 		at.add(t, wrong)
@@ -96,6 +106,7 @@ type search struct {
 	bank       *bank.Bank
 	root       *bank.Cell
 	columns    map[level]*goal.Columns
+	cleared    map[string]bool // nil when listing
 
 	saturatedTo    int
 	saturationWork int64
@@ -114,7 +125,7 @@ func newSearch(job *task.Job, smp *sample.Sample, variables *scope.Variables, ex
 	space := table.NewSpace(table.NewData(smp, variables), &s.account)
 	s.bank = bank.New(space, bank.All, exhaustive)
 	s.root = s.bank.Cell(0, space.Root(), bank.All)
-	s.saturatedTo = s.root.MinSize() - 1
+	s.saturatedTo = s.root.MinSize - 1
 	return s
 }
 
@@ -140,7 +151,11 @@ func (c counting) Reserve(bytes int64) {
 // smallest returns a smallest solution on the sample. It returns nil if there is
 // none, or none that would be of use.
 func (s *search) smallest(at *Checkpoint) *logic.Expr {
-	for ; ; at.Size++ {
+	for ; ; at.Size, at.cleared = at.Size+1, nil {
+		if at.cleared == nil {
+			at.cleared = map[string]bool{}
+		}
+		s.cleared = at.cleared
 		proves := s.options.fragmentMemory == 0
 		if proves {
 			s.job.Prove(at.Size)
@@ -186,14 +201,13 @@ func (s *search) solutions(size int, first bool) []*logic.Expr {
 }
 
 // saturate extends the bank from the root towards a size, as far as about a
-// third of all work pays for. Since all work keeps rising, the bank reaches any
+// quarter of all work pays for. Since all work keeps rising, the bank reaches any
 // size in the end, and so saturates if memory allows.
 func (s *search) saturate(size int) {
-	const trifle = 1_500_000
+	const trifle, levelEffort = 1_500_000, 5000
 	for s.saturatedTo < size && !s.options.SmallBank {
-		f := s.root.Forecast(s.saturatedTo + 1)
-		allowed := max(trifle, (s.account.Work+s.spineWork)/2-s.saturationWork)
-		if f.Work > float64(allowed) || !s.fits(f) {
+		allowed := max(trifle, (s.account.Work+s.spineWork)/3-s.saturationWork)
+		if f := s.root.Forecast(s.saturatedTo+1, int(allowed/levelEffort)); f.Work > float64(allowed) || !s.fits(f) {
 			return
 		}
 		before := s.account.Work

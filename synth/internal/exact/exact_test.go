@@ -6,8 +6,10 @@ import (
 	"slices"
 	"testing"
 
+	"github.com/folk-synth/folk/grammar"
 	"github.com/folk-synth/folk/internal/seeded"
 	"github.com/folk-synth/folk/logic"
+	"github.com/folk-synth/folk/structure"
 	"github.com/folk-synth/folk/synth/internal/sample"
 	"github.com/folk-synth/folk/synth/internal/sched"
 	"github.com/folk-synth/folk/synth/internal/scope"
@@ -76,6 +78,58 @@ func saturatePlainly(job *task.Job, t *task.Task) {
 			return
 		}
 		job.Spend(1000)
+	}
+}
+
+// Random labels mostly have tiny solutions or none. Labels from a hidden sentence
+// with several quantifiers call for the rules that prune long spines, and for
+// samples that grow more than once at one size.
+func TestSpinesFindPlantedSolutions(t *testing.T) {
+	rapid.Check(t, func(t *rapid.T) {
+		sig := logic.NewSignature("u", "v").RelationOn("E", "u", "v").RelationOn("F", "u", "u").RelationOn("R", "v")
+		g := grammar.Sentences(sig, rapid.IntRange(2, 3).Draw(t, "width"))
+		text := rapid.SampledFrom([]string{
+			"forall a:u. forall b:v. E(a, b) -> R(b)",
+			"exists b:v. exists a:u. F(a, a) and E(a, b)",
+			"not exists b:v. exists a:u. R(b) and E(a, b)",
+			"forall b:v. exists a:u. E(a, b) <-> R(b)",
+			"forall a:u. forall b:v. E(a, b)",
+			"exists a:u. (forall b:v. E(a, b)) or not F(a, a)",
+			"forall a:u. exists c:u. F(a, c) and exists a:v. E(c, a)",
+			"(exists b:v. R(b)) -> forall b:v. forall a:u. E(a, b)",
+		}).Draw(t, "sentence")
+		planted, err := logic.Parse(sig, text)
+		if err != nil {
+			t.Fatal(err)
+		}
+		c := testkit.NewCase(g, task.Separate)
+		for i := range 24 {
+			s := testkit.Structure(t, sig, 3, false)
+			truth, _ := s.Truth(context.Background(), planted, nil)
+			c.Examples, c.Demands = append(c.Examples, s), append(c.Demands, task.Demand{Example: i, Want: int(truth)})
+		}
+		plain := run(t, c, planted.Size(), func(job *task.Job) { saturatePlainly(job, c.Task) })
+		state := solve(t, c, planted.Size(), Options{SmallBank: true})
+		if state.LowerBound > planted.Size() || state.Found && state.Cost < plain.LowerBound || plain.Found && state.LowerBound > plain.Cost {
+			t.Fatalf("got %+v, but saturation gives %+v", state, plain)
+		}
+	})
+}
+
+// A connective that changes nothing must stay if the grammar has no tree without it.
+func TestIdleConnectiveMayBeRequired(t *testing.T) {
+	g, err := grammar.Parse(logic.NewSignature().Relation("p", 0), "S ::= U or false\nU ::= not p")
+	if err != nil {
+		t.Fatal(err)
+	}
+	s, err := structure.New(g.Signature()).Elements("a").Build()
+	if err != nil {
+		t.Fatal(err)
+	}
+	c := testkit.NewCase(g, task.Separate)
+	c.Examples, c.Demands = []*structure.Structure{s}, []task.Demand{{Want: 1}}
+	if state := solve(t, c, 4, Options{SmallBank: true}); state.Cost != 4 {
+		t.Errorf("got %+v", state)
 	}
 }
 

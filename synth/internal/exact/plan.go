@@ -1,7 +1,6 @@
 package exact
 
 import (
-	"github.com/folk-synth/folk/logic"
 	"github.com/folk-synth/folk/synth/internal/bank"
 	"github.com/folk-synth/folk/synth/internal/goal"
 )
@@ -26,6 +25,7 @@ type place struct {
 // A descent is a symbol on the spine, with all that may hang beside it.
 type descent struct {
 	step     *bank.Step
+	number   int // of the step in its cell
 	side     int // the operand through which the spine goes on
 	siblings bank.Level
 	below    *place
@@ -72,15 +72,8 @@ func (p *planner) canUse(size, variables int) bool {
 	return variables == 0 || size >= variables+max(1, (variables+p.maxArity-3)/(p.maxArity-1))
 }
 
-// owes reports whether the body of a quantifier must use its variable. If it did
-// not, and is of the quantifier's own nonterminal, it would do in the
-// quantifier's place, since no sort is empty: the tree has a smaller equivalent.
-func (p *planner) owes(step *bank.Step) bool {
-	return !p.exhaustive && step.Rule.Left == step.Rule.Children[0] && step.Rule.Op.Decl().Role() == logic.Variable
-}
-
 func (p *planner) reach(l level, owed int, visits float64) *place {
-	if l.size < l.cell.MinSize() || !p.canUse(l.size, owed) {
+	if l.size < l.cell.MinSize || !p.canUse(l.size, owed) {
 		return nil
 	}
 	at := p.known[placeKey{l, owed}]
@@ -98,8 +91,8 @@ func (p *planner) settle(at *place) {
 	at.ends = at.cell
 	if !at.cell.Built(at.size) && !p.worthBuilding(at) {
 		at.ends = at.cell.Atoms()
-		for _, step := range at.cell.Steps() {
-			p.descend(at, step)
+		for number, step := range at.cell.Steps() {
+			p.descend(at, number, step)
 		}
 	}
 	if at.classes = at.ends.Level(at.size); at.classes.Len() == 0 {
@@ -120,15 +113,16 @@ func (p *planner) worthBuilding(at *place) bool {
 	if p.options.SmallBank {
 		return false
 	}
-	f := at.cell.Forecast(at.size)
-	return p.fits(f) && f.Work <= at.visits*(0.5*f.Trees+10*contextEffort)
+	f := at.cell.Forecast(at.size, 32+int(min(at.visits/10, 1e6)))
+	return p.fits(f) && f.Work <= at.visits*(0.4*f.Trees+10*contextEffort)
 }
 
-func (p *planner) descend(at *place, step *bank.Step) {
+func (p *planner) descend(at *place, number int, step *bank.Step) {
 	rest := at.size - step.Rule.Cost
 	add := func(d descent, size, owed int) {
 		visits := at.visits * float64(max(1, d.siblings.Len()))
 		if d.below = p.reach(level{step.Children[d.side], size}, owed, visits); d.below != nil {
+			d.number = number
 			at.descents = append(at.descents, d)
 			if step.Edge != nil {
 				step.Edge.Prepare()
@@ -137,7 +131,7 @@ func (p *planner) descend(at *place, step *bank.Step) {
 	}
 	switch {
 	case bank.Atoms.Has(step.Op.Kind):
-	case step.Edge != nil && p.owes(step):
+	case step.MustUse:
 		// Had the quantifier hidden a variable that is owed, the walk would stop here.
 		add(descent{step: step}, rest, at.owed+1)
 	case len(step.Children) == 1:
@@ -145,7 +139,7 @@ func (p *planner) descend(at *place, step *bank.Step) {
 	default:
 		for side, hole := range step.Children {
 			// The spine takes the larger operand, and the left one of two equals.
-			for size := 1; 2*size+side <= rest && size+hole.MinSize() <= rest && (side == 0 || !step.Symmetric); size++ {
+			for size := 1; 2*size+side <= rest && size+hole.MinSize <= rest && (side == 0 || !step.Symmetric); size++ {
 				if siblings := step.Children[1-side].Level(size); siblings.Len() > 0 {
 					add(descent{step: step, side: side, siblings: siblings}, rest-size, max(0, at.owed-size+1))
 				}

@@ -1,6 +1,7 @@
 package exact
 
 import (
+	"encoding/binary"
 	"math"
 	"slices"
 
@@ -40,8 +41,13 @@ func (s *search) fromSpines(size int, first bool) []*logic.Expr {
 		s.job.Fork(len(walks), run)
 	}
 	var found []*logic.Expr
+	cleared := walks[0].finished
 	for _, w := range walks {
 		found, s.spineWork = append(found, w.found...), s.spineWork+w.meter.Work
+		cleared = cleared[:min(len(cleared), len(w.finished))]
+	}
+	for _, shape := range cleared {
+		s.cleared[shape] = true
 	}
 	return found
 }
@@ -56,6 +62,7 @@ type walk struct {
 	context       *goal.Context
 	spine         []link
 	found         []*logic.Expr
+	finished      []string // the same shapes in the same order in every walk, as far as it has come
 }
 
 // A link is a descent with the sibling that was chosen for it.
@@ -82,15 +89,15 @@ func (w *walk) visit(at *place, owed scope.Set, mine bool) bool {
 	}
 	for i := range at.descents {
 		d := &at.descents[i]
-		w.meter.Spend(10)
+		w.meter.Spend(20)
 		switch {
 		case d.step.Edge != nil:
 			// A variable that is hidden before its use can be used no more.
-			if owed.Minus(d.step.Edge.To.Scope.Visible().Without(d.step.Op.Variable)) != (scope.Set{}) {
+			if owed.Minus(d.step.Edge.To.Scope.Visible().Without(d.step.Op.Variable)) != (scope.Set{}) || w.outOfOrder(d) {
 				continue
 			}
 			below := owed
-			if w.owes(d.step) {
+			if d.step.MustUse {
 				below = owed.With(d.step.Op.Variable)
 			}
 			w.context.Quantify(d.step.Op.Kind, d.step.Edge)
@@ -106,7 +113,7 @@ func (w *walk) visit(at *place, owed scope.Set, mine bool) bool {
 				return true
 			}
 		default:
-			if w.beside(d, owed, mine) {
+			if w.clear(d, owed, mine) {
 				return true
 			}
 		}
@@ -123,6 +130,19 @@ func (w *walk) follow(l link, owed scope.Set, mine bool) bool {
 	return over
 }
 
+// outOfOrder reports whether a quantifier stands right under a like one that
+// should come after it. If both stay within one nonterminal and hide nothing,
+// swapping them gives an equivalent tree of the same size, so one order will do.
+// Twins are in order already.
+func (w *walk) outOfOrder(d *descent) bool {
+	if len(w.spine) == 0 {
+		return false
+	}
+	outer, inner := w.spine[len(w.spine)-1].step, d.step
+	return outer.MustUse && inner.MustUse && outer.Op.Kind == inner.Op.Kind && !outer.Edge.Shared && !inner.Edge.Shared &&
+		w.variables.Twins(outer.Op.Variable)[0] > w.variables.Twins(inner.Op.Variable)[0]
+}
+
 // cancelsNegation reports whether a negation stands right under another, over a
 // formula that could take their place. The tree then has a smaller equivalent.
 func (w *walk) cancelsNegation(d *descent) bool {
@@ -131,6 +151,35 @@ func (w *walk) cancelsNegation(d *descent) bool {
 	}
 	above := w.spine[len(w.spine)-1].step
 	return above.Op.Kind == logic.KindNot && above.Rule.Left == d.step.Rule.Children[0]
+}
+
+// clear is beside, but skips what an earlier sample has ruled out.
+//
+// A shape is the start of a spine down to its first binary connective, with the
+// size of the operand beside it. It does not depend on the sample. A solution
+// with that shape also solves each smaller sample, where it is minimal too, so
+// putting the bank's trees in it keeps its shape. So if the smaller sample's walk
+// found nothing under a shape, there is nothing.
+func (w *walk) clear(d *descent, owed scope.Set, mine bool) bool {
+	const longest = 4 // spines to remember; longer ones are too many and too light
+	if w.cleared == nil || len(w.spine) > longest || slices.ContainsFunc(w.spine, func(l link) bool { return len(l.step.Children) == 2 }) {
+		return w.beside(d, owed, mine)
+	}
+	var buffer [32]byte
+	shape := binary.AppendUvarint(append(buffer[:0], byte(d.side)), uint64(d.siblings.Size))
+	for _, l := range w.spine {
+		shape = binary.AppendUvarint(shape, uint64(l.number))
+	}
+	shape = binary.AppendUvarint(shape, uint64(d.number))
+	if w.meter.Spend(100); w.cleared[string(shape)] {
+		return false
+	}
+	if w.beside(d, owed, mine) {
+		return true
+	}
+	w.meter.Reserve(int64(32 + len(shape)))
+	w.finished = append(w.finished, string(shape))
+	return false
 }
 
 // beside tries each sibling under a binary connective.
@@ -145,7 +194,7 @@ func (w *walk) beside(d *descent, owed scope.Set, mine bool) bool {
 		}
 		rest := owed
 		if owed != (scope.Set{}) {
-			w.meter.Spend(10 * d.siblings.Size)
+			w.meter.Spend(20 * d.siblings.Size)
 			if rest = owed.Minus(cell.Free(sibling)); !w.canUse(d.below.size, rest.Len()) {
 				continue
 			}

@@ -85,7 +85,7 @@ func (c *Context) verdict(i int) verdict {
 		c.faults, c.lastFault = c.faults+1, group
 	}
 	c.verdicts, c.compiled = append(c.verdicts, verdict{result, len(c.gates)}), i+1
-	c.meter.Spend(20 + 5*c.visits)
+	c.meter.Spend(30 + 6*c.visits)
 	c.visits = 0
 	return c.verdicts[i]
 }
