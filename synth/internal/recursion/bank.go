@@ -168,7 +168,8 @@ func (b *bank) tally(n *node, admitted bool) {
 // nesting has in the bank, as with tail(cons(…)).
 func (b *bank) cancels(hole *node, r *rule) bool {
 	const evidence = 6
-	return !r.branches && hole.parent != nil && b.failures[nesting{hole.parent.rule, r}] >= evidence
+	return !r.branches && hole.parent != nil && hole.parent.rule.op == opTable && len(hole.parent.kids) == 1 &&
+		b.failures[nesting{hole.parent.rule, r}] >= evidence
 }
 
 // combine yields the ways to extend kids to all of a rule's operands at a given cost.
@@ -192,6 +193,7 @@ func (b *bank) combine(r *rule, kids []*node, cost int, yield func([]*node) bool
 // admit reports whether a tree starts a new class.
 func (b *bank) admit(n *node) bool {
 	b.job.Spend(600)
+	// Very odd trees would crowd out everything else.
 	if !b.exact && n.penalty > nestedCallPenalty {
 		return false
 	}
@@ -203,14 +205,14 @@ func (b *bank) admit(n *node) bool {
 		return false
 	}
 	if sh.forms[f] = true; !b.exact || !n.open {
-		print := b.tester.fingerprint(n)
-		alike := sh.prints[print]
+		hash := b.tester.fingerprint(n)
+		alike := sh.prints[hash]
 		if slices.ContainsFunc(alike, func(old *node) bool { return !b.exact || b.tester.same(old, n) }) ||
 			!b.exact && b.tester.useless(n) {
 			return false
 		}
 		if len(alike) < 4 {
-			sh.prints[print] = append(alike, n)
+			sh.prints[hash] = append(alike, n)
 		}
 	}
 	b.formOf[n] = f

@@ -134,13 +134,14 @@ func (tb *tabulator) tabulate(symbol *symbol, e *example, s *structure.Structure
 		tb.partial = tb.partial || symbol.sort != formulas
 		return &table{id: tb.count, sparse: own}
 	}
-	at, work := func(args []int) (int, error) { return own.At(args...), nil }, 30
+	var definition *structure.Evaluator
+	work := 30
 	if symbol.fixed != nil {
 		ev, size, err := symbol.fixed.evaluator(symbol.decl)
 		if err != nil {
 			return nil
 		}
-		at, work = func(args []int) (int, error) { return ev.Eval(tb.job.Context(), s, args...) }, 200*min(size, 1000)
+		definition, work = ev, 200*min(size, 1000)
 	}
 	if !tb.job.TryReserve(int64(200 + 6*count)) {
 		return nil
@@ -149,8 +150,11 @@ func (tb *tabulator) tabulate(symbol *symbol, e *example, s *structure.Structure
 	content := fmt.Append(nil, symbol.typing, e.sizes)
 	for args := range tuples(symbol.args, e.sizes) {
 		tb.job.Spend(work)
-		value, err := at(args)
-		if err != nil {
+		var value int
+		var err error
+		if definition == nil {
+			value = own.At(args...)
+		} else if value, err = definition.Eval(tb.job.Context(), s, args...); err != nil {
 			return nil
 		}
 		tb.partial = tb.partial || value < 0

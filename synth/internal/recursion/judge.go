@@ -184,13 +184,12 @@ func (j *judge) assessPoints() (v verdict) {
 	p := j.points
 	defer p.bill()
 	p.forget()
-	faults, seen := 0, 0
+	faults, doubts, seen := 0, 0, 0
 	defer func() {
 		for _, d := range j.order[:seen] {
 			j.status[j.Demands[d].Example] = satisfied
 		}
 	}()
-	doubts := 0
 	for place, i := range j.order {
 		d := &j.Demands[i]
 		old := j.status[d.Example]

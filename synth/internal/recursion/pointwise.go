@@ -47,7 +47,7 @@ func (a truth) iff(b truth) truth {
 }
 
 // stepWork is the work of visiting one node.
-const stepWork = 7
+const stepWork = 9
 
 // A pointwise evaluator finds the value of a tree with holes under one
 // assignment. It visits only what that value depends on, as the two-way

@@ -166,11 +166,20 @@ func TestBackgroundDefinitionsBecomeTables(t *testing.T) {
 	}
 }
 
+func TestSecondOrderBackground(t *testing.T) {
+	const background = "let R(x) = exists Q. Q(x) and not Q(s) in "
+	problem, size := labelled("S ::= "+background+"let Q(x) = B in Q(x)\nB ::= B or B | B and B | exists y. B | E(x, y) | Q(y) | not R(x)",
+		background+"let Q(x) = not R(x) or exists y. E(x, y) and Q(y) in Q(x)", randomGraphs(12, 7))
+	if got := solve(problem, ample, 0); got.Cost != size || got.LowerBound != size {
+		t.Errorf("got %+v, want a minimal solution of size %d", got, size)
+	}
+}
+
 func TestRefutes(t *testing.T) {
 	for name, rules := range map[string]string{
-		"a finite language":                   "S ::= let Q(x) = B or B in Q(x)\nB ::= x = s | E(s, x) | exists y. E(y, x) and Q(y)",
-		"no well-formed tree":                 "S ::= let Q(x) = not Q(x) in S | E(y, y) | S and S",
-		"an infinite language with a bad cap": "S ::= let Q(x) = x = s or B in Q(x)\nB ::= B and B | B or B | Q(x) | E(x, x)",
+		"a finite language":                      "S ::= let Q(x) = B or B in Q(x)\nB ::= x = s | E(s, x) | exists y. E(y, x) and Q(y)",
+		"no well-formed tree":                    "S ::= let Q(x) = not Q(x) in S | E(y, y) | S and S",
+		"an infinite language that starts badly": "S ::= let Q(x) = x = s or B in Q(x)\nB ::= B and B | B or B | Q(x) | E(x, x)",
 	} {
 		problem, _ := labelled(rules, "exists y. E(y, x) and not x = s", randomGraphs(5, 6))
 		if got := solve(problem, ample, 0); got.Refutation == nil {

@@ -5,6 +5,7 @@ import (
 
 	"github.com/folk-synth/folk/grammar"
 	"github.com/folk-synth/folk/internal/rtg"
+	"github.com/folk-synth/folk/structure"
 	"github.com/folk-synth/folk/synth/internal/task"
 	"github.com/folk-synth/folk/synth/internal/testkit"
 	"pgregory.net/rapid"
@@ -80,26 +81,89 @@ func TestPruningOnRandomGrammars(t *testing.T) {
 // has a narrow grammar too.
 func TestPruningOnNarrowGrammars(t *testing.T) {
 	for name, rules := range map[string]string{
-		"chains":         "S ::= let P(x) = E(x, y) in S | S and S | S or S | p | x = c | q",
+		"chains":         "S ::= let P(x) = p in S | S and S | S or S | p | r | q",
 		"uneven chains":  "S ::= S and U | U or U | let P(x) = U in P(x)\nU ::= U <-> U | U or U | p | q | x = c",
 		"negations":      "S ::= let P(x) = B in not P(x)\nB ::= not B | not C | B -> B | P(c) | x = c | p\nC ::= not D\nD ::= q",
 		"quantifiers":    "S ::= let P(x) = B in P(x)\nB ::= exists y. B | exists z. B | forall y. B | forall z. B | B and B | F(x, y, z) | q",
 		"miniscopes":     "S ::= exists z. S | forall z. S | S or S | S and S | F(x, y, z) | z = d | p | let P(x) = p in P(x)",
+		"implications":   "S ::= exists z. S | S -> S | S <-> S | A\nA ::= exists y. F(x, y, z) | z = d | p | let P(x) = p in P(x)",
 		"unused binders": "S ::= exists z. U | forall P. S | let P(x) = U in S | P(x)\nU ::= exists y. U | p | q | x = c | P(c)",
 		"fixed points":   "S ::= let P(x) = B in let Q(x) = B in U\nB ::= B or B | exists z. F(x, y, z) | x = c | p | P(c)\nU ::= P(x) | not Q(x) | U and U",
 		"functions":      "S ::= let g(x) = T in g(x) = c\nT ::= x | c | g(T) | h(T) | ite(C, T, T)\nC ::= T = T | p",
 	} {
 		t.Run(name, func(t *testing.T) {
 			seldom(t, 40, func(t *rapid.T) {
-				sig := testkit.Signature(t)
-				y, z := sig.Lookup("y").Sort(), sig.Lookup("z").Sort()
-				sig = sig.RelationOn("q").RelationOn("F", "u", y, z).FunctionOn("h", "u", "u").RelationVariableOn("Q", "u")
-				g, err := grammar.Parse(sig, rules)
-				if err != nil {
-					t.Fatal(err)
-				}
-				checkPruning(t, testkit.Label(t, g, task.Query, testkit.Shape{Elements: 3, Examples: 30}))
+				checkPruning(t, drawNarrow(t, rules, task.Query, testkit.Shape{Elements: 3, Examples: 30}))
 			})
 		})
 	}
+}
+
+// drawNarrow draws examples for given rules.
+func drawNarrow(t *rapid.T, rules string, kind task.Kind, shape testkit.Shape) testkit.Case {
+	sig := testkit.Signature(t)
+	sig = sig.RelationOn("q").RelationOn("r").RelationOn("F", "u", sig.Lookup("y").Sort(), sig.Lookup("z").Sort()).
+		RelationOn("G", "u", "u").FunctionOn("h", "u", "u").FunctionOn("k", "u", "u", "u").
+		VariableOn("w", "u").RelationVariableOn("Q", "u")
+	g, err := grammar.Parse(sig, rules)
+	if err != nil {
+		t.Fatal(err)
+	}
+	return testkit.Label(t, g, kind, shape)
+}
+
+// A call that meets itself must not leave wrong values behind for later calls.
+func TestCyclicCallsAgreeWithThePlainEvaluator(t *testing.T) {
+	seldom(t, 2, func(t *rapid.T) {
+		rules := rapid.SampledFrom([]string{
+			"S ::= let P(x) = (exists w. P(w) and G(x, w)) or A in P(x)",
+			"S ::= let P(x) = Q(h(x)) or P(k(x, c)) or A; Q(x) = P(x) and (Q(k(x, x)) or G(x, c)) in P(x)",
+			"S ::= let g(x) = ite(g(h(x)) = c or g(k(x, c)) = c or A, c, x) in g(x) = c",
+		}).Draw(t, "rules")
+		// The choice at A keeps the definition from being tabulated in advance.
+		c := drawNarrow(t, rules+"\nA ::= x = c | p", task.Query, testkit.Shape{Elements: 5, Examples: 8})
+		run(t, c.Task, 0, func(job *worker) {
+			p := newProblem(job, c.Task)
+			j := newJudge(job, p, newTree(job, p.slots[0], false))
+			hole := j.tree.root.firstHole()
+			j.tree.expand(hole, hole.slot.rules[0], 0)
+			plain := must(structure.NewEvaluator(j.tree.root.expr(), c.Free...))
+			for i, d := range c.Demands {
+				j.enter(&c.Demands[i])
+				want := truthOf(must(plain.Eval(job.Context(), c.Examples[d.Example], d.Tuple...)))
+				if got := j.points.formula(j.tree.root); got != want {
+					t.Errorf("%+v: got the truth %03b, want %03b", d, got, want)
+				}
+			}
+		})
+	})
+}
+
+// The value of a complete term must have been admitted at every step towards it.
+func TestRunningFunctionsBackwardsLosesNoValue(t *testing.T) {
+	const rules = "S ::= let g(x) = T in g(c)\nT ::= x | c | h(T) | k(T, T) | k(x, T) | g(T) | ite(G(x, c), T, T)"
+	rapid.Check(t, func(t *rapid.T) {
+		c, seed := drawNarrow(t, rules, task.Term, testkit.Shape{Elements: 4, Examples: 1}), rapid.Uint64().Draw(t, "seed")
+		run(t, c.Task, 0, func(job *worker) {
+			p := newProblem(job, c.Task)
+			for range 50 {
+				j := newJudge(job, p, newTree(job, p.slots[0], false))
+				root, excluded := j.tree.root, map[int]bool{}
+				for j.enter(&p.Demands[0]); root.holes > 0; j.points.forget() {
+					for want := range p.examples[0].sizes[root.slot.sort] {
+						excluded[want] = excluded[want] || !j.points.admits(root, want, 8)
+					}
+					hole := root.firstHole()
+					r := hole.slot.cheapest
+					if seed = mix(seed, 0); root.cost < 16 {
+						r = hole.slot.rules[seed>>20%uint64(len(hole.slot.rules))]
+					}
+					j.tree.expand(hole, r, 0)
+				}
+				if value := j.points.term(root); excluded[value] {
+					t.Errorf("%v has the value %d, which was excluded", root.expr(), value)
+				}
+			}
+		})
+	})
 }

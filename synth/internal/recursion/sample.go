@@ -111,7 +111,7 @@ func (s *sampler) useless(n *node) bool {
 			slices.ContainsFunc(part.kids, inside)
 	}
 	defer s.bill()
-	constant := gap != undefined && !(slices.Contains(s.last, int(isTrue)) && slices.Contains(s.last, int(isFalse)))
+	constant := gap != undefined && (!slices.Contains(s.last, int(isTrue)) || !slices.Contains(s.last, int(isFalse)))
 	if len(kept) > 0 && constant || slices.ContainsFunc(n.kids, inside) ||
 		slices.ContainsFunc(kept, func(values []int) bool { return agrees(func(i int) int { return values[i] }) }) {
 		return true
@@ -151,7 +151,7 @@ func (s *sampler) same(a, b *node) bool {
 // cells visits the lanes in which a formula is true, and false if that tells
 // more, under each assignment to its scope.
 func (s *sliced) cells(n *node, g *group, visit func(lanes, present uint64)) {
-	shape := g.shape(setOf(n.slot.assigned()))
+	shape := g.shape(setOf(n.slot.assigned()) & s.firstOrder)
 	for _, value := range []bool{true, false} {
 		if !value && !s.partial {
 			return

@@ -70,8 +70,8 @@ func newTree(job *worker, start *slot, pruning bool) *tree {
 	return t
 }
 
-// grow returns a hole, or the rule of a slot that has only one. A function of
-// open arguments stays a hole, for the bank to fill.
+// grow returns a hole, or the rule of a slot that has only one. A symbol whose
+// arguments leave a choice stays a hole, for the bank to fill.
 func (t *tree) grow(s *slot, parent *node) *node {
 	if t.used == len(t.nodes) {
 		t.job.Reserve(200)
