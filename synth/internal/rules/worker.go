@@ -11,11 +11,12 @@ import (
 type worker struct {
 	*Search
 	matcher
-	job    *sched.Job[Program]
-	slot   int
-	spent  int64
-	random *rand.Rand
-	slack  int // the unwanted tuples that a rule may derive and count as sound
+	job     *sched.Job[Program]
+	slot    int
+	spent   int64
+	random  *rand.Rand
+	slack   int   // the unwanted tuples that a rule may derive and count as sound
+	allowed int64 // see allowance
 	// overflow is set once a part of the search has been skipped for want of
 	// memory. From then on, finding nothing proves nothing.
 	overflow bool
@@ -23,6 +24,7 @@ type worker struct {
 
 func newWorker(s *Search, job *sched.Job[Program], slot int) *worker {
 	w := &worker{Search: s, job: job, slot: slot, slack: s.Tolerance, random: rand.New(rand.NewPCG(1, uint64(slot)))}
+	w.allowed = w.allowance()
 	w.spend = func(units int) {
 		w.spent += int64(units)
 		job.Spend(units)
@@ -30,9 +32,18 @@ func newWorker(s *Search, job *sched.Job[Program], slot int) *worker {
 	return w
 }
 
-// allowance returns the bytes that any one growing structure may take. Being a
-// fixed part of the limit, it does not depend on what other engines hold.
-func (w *worker) allowance() int64 { return w.job.MemoryLimit() / 16 }
+// allowance returns the bytes that any one growing structure may take. It does
+// not depend on what other engines hold. It has room to derive the wanted tuples,
+// so that a limit too low for that ends the run.
+func (w *worker) allowance() int64 {
+	var wanted int64
+	for _, t := range w.wanted {
+		if t != nil {
+			wanted += int64(t.size) * t.rowBytes()
+		}
+	}
+	return max(w.job.MemoryLimit()/16, 2*wanted)
+}
 
 // A purse pays for a structure out of an allowance.
 type purse struct {
@@ -42,7 +53,7 @@ type purse struct {
 
 // take reports whether the allowance has the bytes.
 func (p *purse) take(bytes int64) bool {
-	if p.held+bytes > p.w.allowance() {
+	if p.held+bytes > p.w.allowed {
 		return false
 	}
 	p.held += bytes
