@@ -139,7 +139,7 @@ func TestAChainKeepsItsFirstMistake(t *testing.T) {
 		"w needs its sorts":                 grammar.Guarded(sorted, "w"),
 		"the guarded preset takes at most":  grammar.Guarded(graph, "a", "b", "c", "d", "e", "h"),
 		`unknown sort ""`:                   grammar.ConditionalTerms(sorted, ""),
-		"the number of variables must be":   grammar.Sentences(graph, grammar.MaxVariables+1),
+		"the number of variables must be":   grammar.Sentences(graph, grammar.MaxSentenceVariables+1),
 		"rule 1: the left side is no":       grammar.FromRules(graph, grammar.Rule{Left: graph.Lookup("s"), Right: logic.True()}),
 		"rule 1: unknown symbol q":          grammar.FromRules(graph, grammar.Rule{Left: start, Right: logic.Apply(logic.NewDecl(logic.Relation, "q", nil, ""))}),
 	} {

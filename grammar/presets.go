@@ -6,8 +6,8 @@ import (
 	"github.com/folk-synth/folk/logic"
 )
 
-// MaxVariables is the most variables that [Sentences] keeps in scope.
-const MaxVariables = 16
+// MaxSentenceVariables is the most variables that [Sentences] keeps in scope.
+const MaxSentenceVariables = 16
 
 // FirstOrder returns FO(k): all formulas over the variables, with every
 // connective and both quantifiers, and without conditional terms.
@@ -114,8 +114,8 @@ func ConditionalTerms(sig *logic.Signature, sort string, variables ...string) *G
 // at any sort. It names the variables itself, and binders show their sorts.
 func Sentences(sig *logic.Signature, k int) *Grammar {
 	p := newPreset(sig, nil)
-	if p.err == nil && (k < 0 || k > MaxVariables) {
-		p.err = fmt.Errorf("the number of variables must be from 0 to %d", MaxVariables)
+	if p.err == nil && (k < 0 || k > MaxSentenceVariables) {
+		p.err = fmt.Errorf("the number of variables must be from 0 to %d", MaxSentenceVariables)
 	}
 	for i := 0; i < k && p.err == nil; i++ {
 		for _, sort := range sig.Sorts() {

@@ -34,6 +34,8 @@ type Limits struct {
 	// Memory is the most bytes to use, by an estimate that does not include what
 	// the states of a lazy automaton point to. The default is 2 GiB.
 	Memory int64
+
+	_ struct{} // literals name their fields, so that more can be added
 }
 
 // The errors that an operation returns when it reaches one of its [Limits].
@@ -53,6 +55,8 @@ type Witness struct {
 	Cost int
 	// States is the number of states that the search built.
 	States int
+
+	_ struct{} // literals name their fields, so that more can be added
 }
 
 // Smallest returns a cheapest accepted tree. If there is no tree and no error,
@@ -64,7 +68,7 @@ func (a *Automaton) Smallest(ctx context.Context, limits Limits) (Witness, error
 	if tree == nil && err == nil {
 		return Witness{States: search.States()}, nil
 	}
-	return Witness{tree, search.LowerBound(), search.States()}, err
+	return Witness{Tree: tree, Cost: search.LowerBound(), States: search.States()}, err
 }
 
 // Accepts reports whether the automaton accepts the tree.

@@ -117,6 +117,8 @@ type Transition struct {
 type Table struct {
 	States, Final []string
 	Transitions   []Transition
+
+	_ struct{} // literals name their fields, so that more can be added
 }
 
 // Table lists the states and transitions of an explicit automaton. States that

@@ -132,8 +132,8 @@ func (d *Domain[T]) Name(value T) string {
 	return d.name(value)
 }
 
-// A Content is the interpretation of one symbol, for [Builder.With].
-type Content struct {
+// An Interpretation is the meaning of one symbol, for [Builder.With].
+type Interpretation struct {
 	symbol  string
 	columns []column // the arguments, and then any result
 	arity   int
@@ -159,8 +159,8 @@ func (d *Domain[T]) column() column {
 
 func (d *Domain[T]) at(i int) T { return d.clone(d.values[i]) }
 
-func newContent(symbol string, given bool, arity int, row func([]int) (string, bool), columns ...column) Content {
-	c := Content{symbol: symbol, columns: columns, arity: arity, row: row}
+func newInterpretation(symbol string, given bool, arity int, row func([]int) (string, bool), columns ...column) Interpretation {
+	c := Interpretation{symbol: symbol, columns: columns, arity: arity, row: row}
 	if !given {
 		c.err = fmt.Errorf("the Go function for %q is nil", symbol)
 	}
@@ -171,9 +171,9 @@ func newContent(symbol string, given bool, arity int, row func([]int) (string, b
 }
 
 // Constant interprets a constant. It is a mistake if the domain lacks the value.
-func Constant[R any](constant string, domain *Domain[R], value R) Content {
+func Constant[R any](constant string, domain *Domain[R], value R) Interpretation {
 	name := domain.Name(value)
-	c := newContent(constant, true, 0, func([]int) (string, bool) { return name, true }, domain.column())
+	c := newInterpretation(constant, true, 0, func([]int) (string, bool) { return name, true }, domain.column())
 	if c.err == nil && !domain.has[name] {
 		c.err = fmt.Errorf("the value %s of %q is outside the domain of sort %q", name, constant, domain.sort)
 	}
@@ -182,15 +182,15 @@ func Constant[R any](constant string, domain *Domain[R], value R) Content {
 
 // Unary interprets a function of one argument. It is undefined where f reports
 // false, and where the result lies outside its domain.
-func Unary[A, R any](function string, from *Domain[A], to *Domain[R], f func(A) (R, bool)) Content {
-	return newContent(function, f != nil, 1, func(args []int) (string, bool) {
+func Unary[A, R any](function string, from *Domain[A], to *Domain[R], f func(A) (R, bool)) Interpretation {
+	return newInterpretation(function, f != nil, 1, func(args []int) (string, bool) {
 		return to.nameIf(f(from.at(args[0])))
 	}, from.column(), to.column())
 }
 
 // Binary is [Unary] for a function of two arguments.
-func Binary[A, B, R any](function string, first *Domain[A], second *Domain[B], to *Domain[R], f func(A, B) (R, bool)) Content {
-	return newContent(function, f != nil, 2, func(args []int) (string, bool) {
+func Binary[A, B, R any](function string, first *Domain[A], second *Domain[B], to *Domain[R], f func(A, B) (R, bool)) Interpretation {
+	return newInterpretation(function, f != nil, 2, func(args []int) (string, bool) {
 		return to.nameIf(f(first.at(args[0]), second.at(args[1])))
 	}, first.column(), second.column(), to.column())
 }
@@ -204,23 +204,23 @@ func (d *Domain[T]) nameIf(value T, defined bool) (string, bool) {
 }
 
 // Property interprets a relation of one argument.
-func Property[A any](relation string, domain *Domain[A], holds func(A) bool) Content {
-	return newContent(relation, holds != nil, 1, func(args []int) (string, bool) {
+func Property[A any](relation string, domain *Domain[A], holds func(A) bool) Interpretation {
+	return newInterpretation(relation, holds != nil, 1, func(args []int) (string, bool) {
 		return "", holds(domain.at(args[0]))
 	}, domain.column())
 }
 
 // Related interprets a relation of two arguments.
-func Related[A, B any](relation string, first *Domain[A], second *Domain[B], holds func(A, B) bool) Content {
-	return newContent(relation, holds != nil, 2, func(args []int) (string, bool) {
+func Related[A, B any](relation string, first *Domain[A], second *Domain[B], holds func(A, B) bool) Interpretation {
+	return newInterpretation(relation, holds != nil, 2, func(args []int) (string, bool) {
 		return "", holds(first.at(args[0]), second.at(args[1]))
 	}, first.column(), second.column())
 }
 
-// With adds contents, and all the elements of their domains. It calls their Go
-// functions once at each tuple of arguments.
-func (b *Builder) With(contents ...Content) *Builder {
-	for _, c := range contents {
+// With adds interpretations, and all the elements of their domains. It calls their
+// Go functions once at each tuple of arguments.
+func (b *Builder) With(interpretations ...Interpretation) *Builder {
+	for _, c := range interpretations {
 		if b.Err() != nil {
 			break
 		}
@@ -235,13 +235,13 @@ func (b *Builder) With(contents ...Content) *Builder {
 	return b
 }
 
-func (b *Builder) admits(c Content) error {
+func (b *Builder) admits(c Interpretation) error {
 	d := b.s.sig.Lookup(c.symbol)
 	switch {
 	case c.err != nil:
 		return c.err
 	case c.row == nil:
-		return errors.New("a content was not made by package structure")
+		return errors.New("an interpretation was not made by package structure")
 	case d == nil || !d.Interpreted():
 		return fmt.Errorf("unknown symbol %q", c.symbol)
 	}
@@ -267,7 +267,7 @@ func (b *Builder) admits(c Content) error {
 }
 
 // addRows adds the rows that start with some arguments.
-func (b *Builder) addRows(c Content, args []int, names []string) {
+func (b *Builder) addRows(c Interpretation, args []int, names []string) {
 	if len(args) < c.arity {
 		for i, name := range c.columns[len(args)].names {
 			b.addRows(c, append(args, i), append(names, name))

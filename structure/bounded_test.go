@@ -70,10 +70,10 @@ func TestMistakesInBoundedStructures(t *testing.T) {
 	sig := logic.NewSignature("n", "list").ConstantOn("c", "n").ConstantOn("nil", "list").RelationOn("less", "n", "n")
 	n, wide := structure.Numbers("n", 0, 3), structure.Numbers("n", 0, 5000)
 	for _, test := range []struct {
-		content structure.Content
+		content structure.Interpretation
 		want    string
 	}{
-		{structure.Content{}, "not made by"},
+		{structure.Interpretation{}, "not made by"},
 		{structure.Constant("c", nil, 0), "domain is nil"},
 		{structure.Constant("c", &structure.Domain[int]{}, 0), "domain is nil"},
 		{structure.Constant("c", n, 4), "outside the domain"},

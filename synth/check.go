@@ -17,6 +17,8 @@ type Report struct {
 	Solves    bool
 	InGrammar bool
 	Failures  []Failure
+
+	_ struct{} // literals name their fields, so that more can be added
 }
 
 // Check evaluates a candidate of the caller's own on every example. It is an
@@ -35,7 +37,7 @@ func (p problem) Check(ctx context.Context, candidate *logic.Expr) (*Report, err
 		return nil, err
 	}
 	derived := t.Grammar.Cost(candidate) < rtg.Infinite
-	return &Report{derived && len(failures) == 0, derived, failures}, nil
+	return &Report{Solves: derived && len(failures) == 0, InGrammar: derived, Failures: failures}, nil
 }
 
 func failuresOf(ctx context.Context, t *task.Task, e *logic.Expr) ([]Failure, error) {

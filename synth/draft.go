@@ -20,7 +20,7 @@ const (
 	MaxElements = 1<<16 - 1
 	// MaxAssignments bounds, for one example, the product of the ranges of the
 	// variables that can be in scope together, which is the size of a table.
-	MaxAssignments = 1 << 48
+	MaxAssignments int64 = 1 << 48
 	// MaxTuples bounds the labelled tuples of a query, each of which is stored.
 	MaxTuples = 1 << 22
 	// MaxGrammarVariables bounds the variables of a grammar, counting a name once per sort.
@@ -157,9 +157,9 @@ func (d *draft) checkLimits(s *structure.Structure) error {
 	for _, values := range ranges {
 		bits += math.Log2(float64(values))
 	}
-	if bits > math.Log2(MaxAssignments)+1e-6 {
+	if bits > math.Log2(float64(MaxAssignments))+1e-6 {
 		return fmt.Errorf("its elements give the %d variables about 2^%.0f assignments; the limit is 2^%.0f, so use fewer variables",
-			len(ranges), bits, math.Log2(MaxAssignments))
+			len(ranges), bits, math.Log2(float64(MaxAssignments)))
 	}
 	return nil
 }

@@ -6,7 +6,7 @@ import (
 )
 
 // DefaultMemory is the memory limit without [MaxMemory], in bytes.
-const DefaultMemory = 2 << 30
+const DefaultMemory int64 = 2 << 30
 
 // An Option changes how a problem is solved. The time limit is the deadline of
 // the context.

@@ -117,6 +117,8 @@ type Failure struct {
 	// candidate is undefined.
 	Want, Got string
 	Undefined bool
+
+	_ struct{} // literals name their fields, so that more can be added
 }
 
 func (f Failure) String() string {

@@ -25,7 +25,7 @@ type config struct {
 
 // parseFlags explains any error to the user itself.
 func parseFlags(args []string, stderr io.Writer) (config, error) {
-	c := config{memory: synth.DefaultMemory}
+	c := config{memory: byteCount(synth.DefaultMemory)}
 	flags := flag.NewFlagSet("solve", flag.ContinueOnError)
 	flags.SetOutput(stderr)
 	flags.BoolVar(&c.json, "json", false, "print a JSON object for each better solution, and a final one")

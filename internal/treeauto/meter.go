@@ -13,7 +13,7 @@ var (
 )
 
 // DefaultMemory is the limit in bytes where the caller gives none.
-const DefaultMemory = 2 << 30
+const DefaultMemory int64 = 2 << 30
 
 // pollEvery is the work between two looks at the context: about 0.1 ms.
 const pollEvery = 4096

@@ -44,6 +44,8 @@ type File struct {
 	Folder *Folder
 	// Warnings tell of input that was accepted but may be a mistake.
 	Warnings []string
+
+	_ struct{} // literals name their fields, so that more can be added
 }
 
 // An Example is a structure with what the task wants of it.
@@ -56,6 +58,8 @@ type Example struct {
 	Answers, Rejected []synth.Tuple
 	// Output is for [Term].
 	Output string
+
+	_ struct{} // literals name their fields, so that more can be added
 }
 
 // A Label says what a separator must be on an example.

@@ -23,7 +23,7 @@ import (
 	"github.com/folk-synth/folk/synth/internal/task"
 )
 
-const memory = 2 << 30
+const memory int64 = 2 << 30
 
 // ErrTooLarge reports that the types would take more than 2 GiB.
 var ErrTooLarge = errors.New("the structures are too large for that many variables")
@@ -84,7 +84,7 @@ func Separator(ctx context.Context, k int, positive, negative []*structure.Struc
 // FewestVariables returns the least k for which there is a [Separator], or an
 // [*InseparableError].
 func FewestVariables(ctx context.Context, positive, negative []*structure.Structure) (int, error) {
-	for k := 0; k <= grammar.MaxVariables; k++ {
+	for k := 0; k <= grammar.MaxSentenceVariables; k++ {
 		t, err := newTask(k, positive, negative)
 		if err != nil {
 			return 0, err

@@ -83,7 +83,7 @@ func (s *sampler) behaviour(body *node) (hash uint64) {
 		if at < 0 {
 			at, met = len(met), append(met, s.blocked)
 		}
-		hash = mix(hash, uint64(at<<32|s.blocked.slot.id))
+		hash = mix(hash, uint64(at)<<32|uint64(s.blocked.slot.id))
 	}
 	s.bill()
 	return hash
