@@ -11,7 +11,7 @@ import (
 // A Kind is the form of an expression's root.
 type Kind uint8
 
-// The kinds, with the children that each has.
+// The kinds, with the children that each has. Later releases may add kinds.
 const (
 	KindApply   Kind = iota + 1 // a declared name; its arguments
 	KindEqual                   // two terms of one sort

@@ -14,6 +14,7 @@ type ParseError struct {
 	Message      string
 }
 
+// Error returns the place and the message.
 func (e *ParseError) Error() string {
 	if e == nil {
 		return "<nil>"

@@ -3,6 +3,7 @@ package nta
 import (
 	"slices"
 
+	"github.com/folk-synth/folk/internal/combin"
 	"github.com/folk-synth/folk/internal/treeauto"
 	"github.com/folk-synth/folk/logic"
 )
@@ -142,7 +143,7 @@ func (s *subsets) apply(rule int, children []int32) {
 			return
 		}
 	}
-	for values := range treeauto.Tuples(s.lists) {
+	for values := range combin.Tuples(s.lists) {
 		s.yields = s.machine.Step(rule, values, s.yields[:0])
 		for _, value := range s.yields {
 			s.found = append(s.found, uint64(r.Target)<<32|uint64(value))

@@ -17,6 +17,7 @@ const (
 	True
 )
 
+// String returns "true", "false" or "undefined".
 func (t Truth) String() string {
 	switch t {
 	case True:

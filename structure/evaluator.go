@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/folk-synth/folk/internal/combin"
 	"github.com/folk-synth/folk/logic"
 )
 
@@ -183,10 +184,10 @@ func (s *Structure) Range(variable *logic.Decl) (int, error) {
 	}
 	tuples, count := 1, 1
 	for _, sort := range variable.Args() {
-		tuples = min(tuples*s.Size(sort), 64)
+		tuples = combin.Times(tuples, s.Size(sort), 64)
 	}
 	for range tuples {
-		if count *= s.results(variable); count > MaxInterpretations {
+		if count = combin.Times(count, s.results(variable), MaxInterpretations+1); count > MaxInterpretations {
 			return 0, fmt.Errorf("a quantifier over %v would range over more than %d interpretations", variable, MaxInterpretations)
 		}
 	}

@@ -11,8 +11,10 @@ import (
 	"errors"
 	"fmt"
 	"iter"
+	"math"
 	"slices"
 
+	"github.com/folk-synth/folk/internal/combin"
 	"github.com/folk-synth/folk/logic"
 )
 
@@ -213,7 +215,7 @@ func (t *Table) set(args []int, value int) int {
 func (t *Table) densify() {
 	size := 1
 	for _, bound := range t.bounds {
-		if size *= bound; size > 256+32*t.Len() {
+		if size = combin.Times(size, bound, math.MaxInt); size > 256+32*t.Len() {
 			return
 		}
 	}

@@ -14,9 +14,11 @@ import (
 // A Report tells how a candidate fares on a problem.
 type Report struct {
 	// Solves is set if the candidate is in the grammar and has no failures.
-	Solves    bool
+	Solves bool
+	// InGrammar is set if the grammar derives the candidate.
 	InGrammar bool
-	Failures  []Failure
+	// Failures lists where the candidate is wrong.
+	Failures []Failure
 
 	_ struct{} // literals name their fields, so that more can be added
 }

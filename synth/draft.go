@@ -7,7 +7,7 @@ import (
 	"slices"
 
 	"github.com/folk-synth/folk/grammar"
-	"github.com/folk-synth/folk/internal/rtg"
+	"github.com/folk-synth/folk/internal/combin"
 	"github.com/folk-synth/folk/logic"
 	"github.com/folk-synth/folk/structure"
 	"github.com/folk-synth/folk/synth/internal/task"
@@ -87,11 +87,7 @@ func (d *draft) setGrammar(g *grammar.Grammar, free []string) error {
 	if err := g.Err(); err != nil {
 		return fmt.Errorf("grammar: %w", err)
 	}
-	var productions []rtg.Production
-	for _, rule := range g.Rules() {
-		productions = append(productions, rtg.Production(rule))
-	}
-	d.Source, d.Signature, d.Grammar = g, g.Signature(), rtg.New(productions, g.Weight)
+	d.Source, d.Signature, d.Grammar = g, g.Signature(), task.Normalize(g)
 	switch yieldsTerms := d.sort() != ""; {
 	case yieldsTerms && d.Kind != task.Term:
 		return errors.New("the grammar yields terms, but the problem asks for a formula")
@@ -220,7 +216,7 @@ func (d *draft) addAllAnswers(s *structure.Structure, answers []Tuple) error {
 	}
 	first, count, width := len(d.Demands), 1, len(d.Free)
 	for _, v := range d.Free {
-		if count *= s.Size(v.Sort()); first+count > MaxTuples {
+		if count = combin.Times(count, s.Size(v.Sort()), MaxTuples+1); first+count > MaxTuples {
 			return errTooManyTuples
 		}
 	}

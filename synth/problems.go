@@ -9,7 +9,8 @@ import (
 	"github.com/folk-synth/folk/synth/internal/task"
 )
 
-// A Problem is anything that can be solved.
+// A Problem is what [Separate], [Query], [Term], [Datalog] and [Language] have
+// in common.
 type Problem interface {
 	Solve(ctx context.Context, options ...Option) (*Result, error)
 }
@@ -67,7 +68,8 @@ func (p SeparateProblem) Implies(premise, conclusion *structure.Structure) Separ
 	})}
 }
 
-// A Tuple has an element for each answer variable of a query.
+// A Tuple names an element for each answer variable of a query, or for each
+// column of a Datalog relation.
 type Tuple = []string
 
 // A QueryProblem asks for a formula that is true of the answers in each example

@@ -19,12 +19,13 @@ const (
 	Unrealizable               // it is proved that the grammar has no solution
 )
 
+// String returns "unknown", "found" or "unrealizable".
 func (s Status) String() string { return nameIn(int(s), "unknown", "found", "unrealizable") }
 
 // A Stop tells why a search ended.
 type Stop int
 
-// The reasons to stop.
+// The reasons to stop. Later releases may add reasons.
 const (
 	StopNone      Stop = iota // the search goes on; only [Progress] sees this
 	StopSettled               // the solution is minimal, or there is none
@@ -36,6 +37,7 @@ const (
 	StopExhausted             // the problem is too large for every method that could settle it
 )
 
+// String returns a word or two, such as "time limit".
 func (s Stop) String() string {
 	return nameIn(int(s), "running", "settled", "first solution", "time limit", "cancelled", "memory limit", "size limit", "exhausted")
 }
@@ -73,8 +75,9 @@ type Result struct {
 	Conflict []Example
 	// ConflictTuples lists the tuples that Reason names for a [Datalog] problem.
 	ConflictTuples []LabelledTuple
-	Stop           Stop
-	Stats          Stats
+
+	Stop  Stop
+	Stats Stats
 
 	origin        *origin
 	datalogOrigin *datalogOrigin
@@ -113,14 +116,15 @@ type Failure struct {
 	// Premise is set for a broken implication: the candidate is not false on
 	// Premise, and not true on Example.
 	Premise *Example
-	// Want and Got are "true", "false", or elements. Got is empty if the
-	// candidate is undefined.
+	// Want and Got are "true", "false", or elements.
 	Want, Got string
+	// Undefined is set if the candidate has no value there. Got is then empty.
 	Undefined bool
 
 	_ struct{} // literals name their fields, so that more can be added
 }
 
+// String tells the value, the wanted one, and where they differ.
 func (f Failure) String() string {
 	got, where := f.Got, ""
 	if f.Undefined {

@@ -9,6 +9,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/folk-synth/folk/internal/combin"
 	"github.com/folk-synth/folk/logic"
 	"github.com/folk-synth/folk/structure"
 	"github.com/folk-synth/folk/synth/internal/exact"
@@ -99,7 +100,7 @@ func (l *listing) fullyLabelled() bool {
 	for example, s := range l.task.Examples {
 		tuples := [][]int{nil}
 		for _, v := range l.task.Free {
-			if len(l.lanes)+len(tuples)*s.Size(v.Sort()) > MaxTuples {
+			if len(l.lanes)+combin.Times(len(tuples), s.Size(v.Sort()), MaxTuples+1) > MaxTuples {
 				l.err = errTooManyTuples
 				return false
 			}

@@ -6,6 +6,7 @@ import (
 	"maps"
 	"slices"
 
+	"github.com/folk-synth/folk/internal/seeded"
 	"github.com/folk-synth/folk/logic"
 	"pgregory.net/rapid"
 )
@@ -35,9 +36,8 @@ func start(t *rapid.T, lawless bool) *logic.Expr {
 	return c.expr(pick(t, "", "", "", "u"), pick(t, 2, 3, 4, 5))
 }
 
-// pick undoes the bias of rapid towards the first items.
 func pick[T any](t *rapid.T, items ...T) T {
-	return items[rapid.Uint64().Draw(t, "choice")*0x9e3779b97f4a7c15>>33%uint64(len(items))]
+	return items[seeded.Below(t, len(items), "choice")]
 }
 
 type meaning struct {

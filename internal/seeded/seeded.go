@@ -1,4 +1,4 @@
-// Package seeded makes property tests repeatable.
+// Package seeded makes property tests repeatable, and their choices even.
 package seeded
 
 import (
@@ -6,7 +6,7 @@ import (
 	"os"
 	"testing"
 
-	_ "pgregory.net/rapid" // registers the flag that Main sets
+	"pgregory.net/rapid"
 )
 
 // Main runs a package's tests with a fixed seed. The flags -rapid.seed and
@@ -16,4 +16,9 @@ func Main(m *testing.M) {
 		panic(err)
 	}
 	os.Exit(m.Run())
+}
+
+// Below draws a number below n, without the bias of rapid towards small ones.
+func Below(t *rapid.T, n int, label string) int {
+	return int(rapid.Uint64().Draw(t, label) * 0x9e3779b97f4a7c15 >> 33 % uint64(n))
 }

@@ -1,6 +1,10 @@
 package treeauto
 
-import "slices"
+import (
+	"slices"
+
+	"github.com/folk-synth/folk/internal/combin"
+)
 
 // Combine runs machines in step. A value accepts if accept says so, given which
 // machines accept; nil asks that all do. Accept must be monotone, and may be
@@ -51,7 +55,7 @@ func (c *combined) Step(rule int, children, out []int32) []int32 {
 // choices numbers the tuples of the values just yielded.
 func (c *combined) choices() []int32 {
 	var values []int32
-	for tuple := range Tuples(c.yields) {
+	for tuple := range combin.Tuples(c.yields) {
 		if values = append(values, c.tuples.Number(tuple, c.meter)); !c.meter.Work(len(tuple)) {
 			break
 		}

@@ -1,7 +1,6 @@
 package treeauto
 
 import (
-	"iter"
 	"reflect"
 	"slices"
 )
@@ -94,30 +93,5 @@ func (c *Cache) Put(key [4]int32, result int32, m *Meter) {
 	if c.results[key] = result; len(c.results) > c.most {
 		c.most++
 		m.Grow(entryBytes)
-	}
-}
-
-// Tuples yields each way to pick one item from every list, the last list
-// varying fastest. It reuses the slice that it yields.
-func Tuples(lists [][]int32) iter.Seq[[]int32] {
-	return func(yield func([]int32) bool) {
-		tuple, at := make([]int32, len(lists)), make([]int, len(lists))
-		for i, list := range lists {
-			if len(list) == 0 {
-				return
-			}
-			tuple[i] = list[0]
-		}
-		for yield(tuple) {
-			i := len(lists) - 1
-			for ; i >= 0 && at[i] == len(lists[i])-1; i-- {
-				at[i], tuple[i] = 0, lists[i][0]
-			}
-			if i < 0 {
-				return
-			}
-			at[i]++
-			tuple[i] = lists[i][at[i]]
-		}
 	}
 }

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/folk-synth/folk/ata"
+	"github.com/folk-synth/folk/internal/seeded"
 	"github.com/folk-synth/folk/logic"
 	"pgregory.net/rapid"
 )
@@ -34,10 +35,8 @@ func Trees(size int) []*logic.Tree {
 	return slices.Concat(bySize...)
 }
 
-// Below draws a number below n, without the bias of rapid towards small ones.
-func Below(t *rapid.T, n int) int {
-	return int(rapid.Uint64().Draw(t, "number") * 0x9e3779b97f4a7c15 >> 33 % uint64(n))
-}
+// Below draws a number below n.
+func Below(t *rapid.T, n int) int { return seeded.Below(t, n, "number") }
 
 // A Move is an atom of a transition.
 type Move struct{ State, Direction int }

@@ -5,6 +5,7 @@ import (
 	"sync"
 
 	"github.com/folk-synth/folk/grammar"
+	"github.com/folk-synth/folk/internal/combin"
 	"github.com/folk-synth/folk/logic"
 	"github.com/folk-synth/folk/structure"
 )
@@ -57,7 +58,7 @@ func newEvaluation(g *grammar.Grammar, s *structure.Structure, free []string, go
 }
 
 // times multiplies counts, and stops just above maxMoves.
-func times(a, b int) int { return int(min(int64(a)*int64(b), maxMoves+1)) }
+func times(a, b int) int { return combin.Times(a, b, maxMoves+1) }
 
 // moves bounds the size of a transition on a letter.
 func (e *evaluation) moves(letter *logic.Expr) int {

@@ -13,7 +13,7 @@ import (
 )
 
 // The decision procedure of section 5.1.3 separates a cycle from a path. The
-// helper must panics on an error.
+// function must panics on an error.
 func Example() {
 	sig := logic.NewSignature().Relation("E", 2)
 	g := grammar.FirstOrder(sig, "x", "y")

@@ -4,7 +4,7 @@
 // [Read] takes a path and returns a [File], which can be solved as it is,
 // inspected, changed, or written with [File.WriteJSON]. Text may be UTF-8 or
 // UTF-16, with any line ends. The formats and their limits are described in
-// docs/formats.md.
+// docs/formats.md of the repository.
 package problem
 
 import (
@@ -76,7 +76,7 @@ const (
 // another. Both are indices into [File.Examples].
 type Implication struct{ Premise, Conclusion int }
 
-// Solve solves the file's [File.Problem].
+// Solve solves the problem that [File.Problem] returns.
 func (f *File) Solve(ctx context.Context, options ...synth.Option) (*synth.Result, error) {
 	p, err := f.Problem()
 	if err != nil {

@@ -46,6 +46,7 @@ type Error struct {
 	Message string
 }
 
+// Error returns the place, as far as it is known, and the message.
 func (e *Error) Error() string {
 	if e == nil {
 		return "<nil>"

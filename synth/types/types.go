@@ -15,7 +15,6 @@ import (
 	"slices"
 
 	"github.com/folk-synth/folk/grammar"
-	"github.com/folk-synth/folk/internal/rtg"
 	"github.com/folk-synth/folk/logic"
 	"github.com/folk-synth/folk/structure"
 	"github.com/folk-synth/folk/synth/internal/game"
@@ -36,6 +35,7 @@ type InseparableError struct {
 	Variables int
 }
 
+// Error names the two structures.
 func (e *InseparableError) Error() string {
 	what := "sentence"
 	if e.Variables >= 0 {
@@ -177,11 +177,7 @@ func newTask(k int, positive, negative []*structure.Structure) (*task.Task, erro
 	if err := g.Err(); err != nil {
 		return nil, err
 	}
-	var productions []rtg.Production
-	for _, rule := range g.Rules() {
-		productions = append(productions, rtg.Production(rule))
-	}
-	t.Grammar = rtg.New(productions, g.Weight)
+	t.Grammar = task.Normalize(g)
 	return t, nil
 }
 

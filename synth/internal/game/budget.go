@@ -3,6 +3,8 @@ package game
 import (
 	"context"
 	"math"
+
+	"github.com/folk-synth/folk/internal/combin"
 )
 
 // A Meter paces the game and accounts for its memory, as a job of the scheduler does.
@@ -19,7 +21,7 @@ type budget struct {
 
 // take reserves bytes, or returns them if negative.
 func (b *budget) take(bytes int) bool {
-	if int64(bytes) > b.free || !b.TryReserve(int64(bytes)) {
+	if bytes >= huge || int64(bytes) > b.free || !b.TryReserve(int64(bytes)) {
 		return false
 	}
 	b.free -= int64(bytes)
@@ -46,13 +48,9 @@ func (c billing) Err() error {
 	return nil
 }
 
-// huge stands for any size that cannot be allocated. A few can be added.
+// huge stands for any size that is too large to allocate. A few can be added.
+// With 32 bits it is below the memory limit, so a budget refuses it by itself.
 const huge = math.MaxInt / 64
 
 // times multiplies sizes, up to huge.
-func times(a, b int) int {
-	if b > 0 && a > huge/b {
-		return huge
-	}
-	return a * b
-}
+func times(a, b int) int { return combin.Times(a, b, huge) }

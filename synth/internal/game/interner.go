@@ -1,6 +1,10 @@
 package game
 
-import "slices"
+import (
+	"slices"
+
+	"github.com/folk-synth/folk/internal/combin"
+)
 
 // An interner numbers sequences from 0, in the order of their first appearance.
 // Unlike a map with string keys it holds no pointers and knows its own size.
@@ -38,7 +42,7 @@ func (t *interner) number(key []int32) int32 {
 	}
 	var wide uint64
 	for _, cell := range key {
-		wide = mix(wide, uint64(cell))
+		wide = combin.Mix(wide, uint64(cell))
 	}
 	hash, mask := uint32(wide>>32), len(t.slots)-1
 	for at := int(hash) & mask; ; at = (at + 1) & mask {

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"slices"
 
+	"github.com/folk-synth/folk/internal/combin"
 	"github.com/folk-synth/folk/logic"
 	"github.com/folk-synth/folk/structure"
 )
@@ -67,15 +68,10 @@ func newShape(meter Meter, sig *logic.Signature, s *structure.Structure) *shape 
 		meter.Spend(400 + 5*len(cells))
 	}
 	for _, sort := range h.sorts {
-		h.colours = append(h.colours, mix(1, uint64(sort)))
+		h.colours = append(h.colours, combin.Mix(1, uint64(sort)))
 	}
 	h.colours = h.spread(meter.Spend, h.colours)
 	return h
-}
-
-func mix(a, b uint64) uint64 {
-	x := (a*0x9e3779b97f4a7c15 + b + 1) * 0xbf58476d1ce4e5b9
-	return x ^ x>>29
 }
 
 // spread mixes each element's colour with those in its rows, until that splits
@@ -90,10 +86,10 @@ func (h *shape) spread(spend func(int), colours []uint64) []uint64 {
 			for row := range slices.Chunk(cells, max(1, h.widths[symbol])) {
 				hash := uint64(symbol)
 				for _, e := range row {
-					hash = mix(hash, colours[e])
+					hash = combin.Mix(hash, colours[e])
 				}
 				for place, e := range row {
-					next[e] += mix(hash, uint64(place))
+					next[e] += combin.Mix(hash, uint64(place))
 				}
 			}
 		}
@@ -112,7 +108,7 @@ func (h *shape) spread(spend func(int), colours []uint64) []uint64 {
 func digest(colours []uint64) uint64 {
 	var sum uint64
 	for _, colour := range colours {
-		sum += mix(colour, 0)
+		sum += combin.Mix(colour, 0)
 	}
 	return sum
 }
@@ -166,7 +162,7 @@ func (m *matcher) find(h, g *shape, from, to []int, left, right []uint64) bool {
 	}
 	left, right = slices.Clone(left), slices.Clone(right)
 	for i := range from {
-		left[from[i]], right[to[i]] = mix(left[from[i]], uint64(i)), mix(right[to[i]], uint64(i))
+		left[from[i]], right[to[i]] = combin.Mix(left[from[i]], uint64(i)), combin.Mix(right[to[i]], uint64(i))
 	}
 	if left, right = h.spread(m.spend, left), g.spread(m.spend, right); digest(left) != digest(right) {
 		return false
@@ -231,7 +227,7 @@ func (m *match) byIsomorphism() Outcome {
 		if h := shapes[at.example]; h != nil {
 			hash := whole
 			for _, e := range h.across(m.columns, at.tuple) {
-				hash = mix(hash, h.colours[e])
+				hash = combin.Mix(hash, h.colours[e])
 			}
 			classes[p] = int(uint(hash) >> 1)
 		}

@@ -3,6 +3,7 @@ package game
 import (
 	"slices"
 
+	"github.com/folk-synth/folk/internal/combin"
 	"github.com/folk-synth/folk/logic"
 )
 
@@ -199,7 +200,7 @@ func (r *refinement) palettes() map[*grid]uint64 {
 		var hash uint64
 		for _, colour := range g.colours() {
 			if lastSeen[colour] != int32(i+1) {
-				lastSeen[colour], hash = int32(i+1), hash+mix(uint64(colour), 0)
+				lastSeen[colour], hash = int32(i+1), hash+combin.Mix(uint64(colour), 0)
 			}
 		}
 		hashes[g] = hash

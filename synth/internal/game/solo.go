@@ -85,7 +85,7 @@ func (m *match) solo(example int) *solo {
 		}
 		largest, bytes = max(largest, size), min(huge, bytes+need)
 	}
-	if !m.within(largest) || !m.take(bytes) {
+	if !m.within(largest) || largest == huge || !m.take(bytes) {
 		return nil
 	}
 	s.solve(m)

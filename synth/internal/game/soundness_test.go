@@ -9,6 +9,7 @@ import (
 	"testing"
 
 	"github.com/folk-synth/folk/grammar"
+	"github.com/folk-synth/folk/internal/combin"
 	"github.com/folk-synth/folk/internal/rtg"
 	"github.com/folk-synth/folk/logic"
 	"github.com/folk-synth/folk/structure"
@@ -81,7 +82,7 @@ func plant(t *rapid.T, c testkit.Case) *logic.Expr {
 			}
 			return least > max(room, nonterminals[n].MinCost)
 		})
-		seed = mix(seed, 0)
+		seed = combin.Mix(seed, 0)
 		rule := rules[seed%uint64(len(rules))]
 		var operands []*logic.Expr
 		for _, child := range rule.Children {

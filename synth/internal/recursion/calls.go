@@ -1,5 +1,7 @@
 package recursion
 
+import "github.com/folk-synth/folk/internal/combin"
+
 // maxDepth bounds the calls in progress, to spare the stack. A deeper call is
 // unknown, which leaves a complete tree to the plain evaluator.
 const maxDepth = 2000
@@ -67,7 +69,7 @@ func (p *pointwise) find(key callKey) int {
 		}
 	}
 	mask := len(p.index) - 1
-	hash := mix(uint64(key.tuple), uint64(key.world)<<40^uint64(key.let.place)<<30^uint64(key.definition)<<24)
+	hash := combin.Mix(uint64(key.tuple), uint64(key.world)<<40^uint64(key.let.place)<<30^uint64(key.definition)<<24)
 	cell := int(hash>>20) & mask
 	for ; p.index[cell] != 0; cell = (cell + 1) & mask {
 		if at := int(p.index[cell] - 1); p.made[at].callKey == key {
@@ -176,14 +178,14 @@ func holds(body truth) int {
 
 // arbitrary interprets a name by the seed, favouring the first elements.
 func (p *pointwise) arbitrary(name int, args []int) int {
-	hash := mix(p.seed, uint64(name))
+	hash := combin.Mix(p.seed, uint64(name))
 	for _, arg := range args {
-		hash = mix(hash, uint64(arg))
+		hash = combin.Mix(hash, uint64(arg))
 	}
 	if sort := p.variables[name].sort; sort != formulas {
 		return early(hash, p.example.sizes[sort])
 	}
-	if mix(hash, 0)>>60 >= mix(p.seed, uint64(name))>>8%17 {
+	if combin.Mix(hash, 0)>>60 >= combin.Mix(p.seed, uint64(name))>>8%17 {
 		return 1
 	}
 	return 0
@@ -194,7 +196,7 @@ func (p *pointwise) arbitrary(name int, args []int) int {
 // empty list, at which functions behave unusually.
 func early(hash uint64, n int) int {
 	draw := func(limit int) int {
-		hash = mix(hash, 0)
+		hash = combin.Mix(hash, 0)
 		return int(hash >> 20 % uint64(limit))
 	}
 	return draw(1 + draw(1+draw(n)+draw(n))%n)

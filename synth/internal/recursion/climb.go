@@ -4,6 +4,7 @@ import (
 	"encoding/binary"
 	"slices"
 
+	"github.com/folk-synth/folk/internal/combin"
 	"github.com/folk-synth/folk/internal/rtg"
 	"github.com/folk-synth/folk/logic"
 	"github.com/folk-synth/folk/synth/internal/task"
@@ -260,7 +261,7 @@ func (c *climb) makeRoom() bool {
 func (c *climb) isNew(grade int) bool {
 	hash := c.hash(c.tree.root)
 	if c.slices == nil {
-		hash = mix(hash, uint64(grade)) // the examples may tell apart what the samples do not
+		hash = combin.Mix(hash, uint64(grade)) // the examples may tell apart what the samples do not
 	}
 	c.job.Spend(150)
 	if cost, seen := c.seen[hash]; seen && int(cost) <= c.tree.root.cost {
@@ -278,17 +279,17 @@ func (c *climb) hash(n *node) uint64 {
 	case n.rule == nil:
 		return 0
 	case n.rank > 0:
-		return mix(uint64(n.rank), 1)
+		return combin.Mix(uint64(n.rank), 1)
 	}
-	hash, kids := mix(uint64(slices.Index(n.slot.rules, n.rule)), 2), n.kids
+	hash, kids := combin.Mix(uint64(slices.Index(n.slot.rules, n.rule)), 2), n.kids
 	if n.block != nil && c.slices != nil && !n.rule.fixed && n.settled() {
 		for word := range slices.Chunk(c.slices.meaning(n), 8) {
-			hash = mix(hash, binary.LittleEndian.Uint64(word))
+			hash = combin.Mix(hash, binary.LittleEndian.Uint64(word))
 		}
 		kids = kids[len(kids)-1:]
 	}
 	for _, kid := range kids {
-		hash = mix(hash, c.hash(kid))
+		hash = combin.Mix(hash, c.hash(kid))
 	}
 	return hash
 }

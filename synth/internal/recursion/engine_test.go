@@ -5,6 +5,7 @@ import (
 	"slices"
 	"testing"
 
+	"github.com/folk-synth/folk/internal/combin"
 	"github.com/folk-synth/folk/internal/seeded"
 	"github.com/folk-synth/folk/logic"
 	"github.com/folk-synth/folk/structure"
@@ -49,7 +50,7 @@ func draw(t *rapid.T) (testkit.Case, [][]*logic.Expr) {
 	if len(trees) == 0 || rapid.IntRange(0, 4).Draw(t, "keeps its labels") == 4 {
 		return c, levels
 	}
-	planted := trees[len(trees)-1-int(mix(rapid.Uint64().Draw(t, "planted"), 0)>>8%uint64(len(trees)))]
+	planted := trees[len(trees)-1-int(combin.Mix(rapid.Uint64().Draw(t, "planted"), 0)>>8%uint64(len(trees)))]
 	ev, _ := structure.NewEvaluator(planted, c.Free...)
 	for i, d := range c.Demands {
 		c.Demands[i].Want, _ = ev.Eval(context.Background(), c.Examples[d.Example], d.Tuple...)

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"iter"
 
+	"github.com/folk-synth/folk/internal/combin"
 	"github.com/folk-synth/folk/structure"
 	"github.com/folk-synth/folk/synth/internal/task"
 )
@@ -188,11 +189,14 @@ func tuples(columns, limits []int) iter.Seq[[]int] {
 	}
 }
 
-// product counts what [tuples] yields, and saturates far above every limit.
+// manyTuples is a count far above every limit.
+const manyTuples = 1 << 30
+
+// product counts what [tuples] yields, up to manyTuples.
 func product(columns, limits []int) int {
 	count := 1
 	for _, column := range columns {
-		count = min(count*limits[column], 1<<30)
+		count = combin.Times(count, limits[column], manyTuples)
 	}
 	return count
 }

@@ -3,6 +3,7 @@ package recursion
 import (
 	"slices"
 
+	"github.com/folk-synth/folk/internal/combin"
 	"github.com/folk-synth/folk/internal/rtg"
 	"github.com/folk-synth/folk/logic"
 	"github.com/folk-synth/folk/structure"
@@ -85,11 +86,11 @@ func (b *fixedBlock) evaluator(name *logic.Decl) (ev *structure.Evaluator, size 
 	return ev, e.Size(), err
 }
 
-// tupleCount saturates far above every limit.
+// tupleCount counts the tuples of a name's arguments, up to manyTuples.
 func tupleCount(s *structure.Structure, d *logic.Decl) int {
 	count := 1
 	for _, sort := range d.Args() {
-		count = min(count*s.Size(sort), 1<<30)
+		count = combin.Times(count, s.Size(sort), manyTuples)
 	}
 	return count
 }

@@ -3,6 +3,8 @@ package recursion
 import (
 	"encoding/binary"
 	"slices"
+
+	"github.com/folk-synth/folk/internal/combin"
 )
 
 // maxAtomBytes bounds the atoms that are kept, as terms can give ever new ones.
@@ -217,8 +219,8 @@ func (s *sliced) arbitrary(name int) []uint64 {
 	if s.samples[key] == nil {
 		cells := make([]uint64, product(s.variables[name].args, s.group.sizes))
 		s.job.Reserve(8 * int64(len(cells)))
-		hash := mix(mix(key[0], key[1]), key[2])
-		draw := func() uint64 { hash = mix(hash, 1); return mix(hash, 2) }
+		hash := combin.Mix(combin.Mix(key[0], key[1]), key[2])
+		draw := func() uint64 { hash = combin.Mix(hash, 1); return combin.Mix(hash, 2) }
 		dense, a, b := draw(), draw(), draw()
 		for i := range cells {
 			half := draw()

@@ -4,6 +4,7 @@ import (
 	"math/bits"
 	"slices"
 
+	"github.com/folk-synth/folk/internal/combin"
 	"github.com/folk-synth/folk/synth/internal/task"
 )
 
@@ -260,7 +261,7 @@ func (j *judge) probe() bool {
 		place := k
 		if k >= favourites {
 			j.rotation++
-			place = favourites + int(mix(uint64(j.rotation), 0)>>8%uint64(len(j.order)-favourites))
+			place = favourites + int(combin.Mix(uint64(j.rotation), 0)>>8%uint64(len(j.order)-favourites))
 		}
 		if j.check(&j.Demands[j.order[place]]) == broken {
 			j.promote(place)

@@ -4,6 +4,7 @@ import (
 	"testing"
 
 	"github.com/folk-synth/folk/grammar"
+	"github.com/folk-synth/folk/internal/combin"
 	"github.com/folk-synth/folk/internal/rtg"
 	"github.com/folk-synth/folk/structure"
 	"github.com/folk-synth/folk/synth/internal/task"
@@ -65,7 +66,7 @@ func checkPruning(t *rapid.T, c testkit.Case) {
 // seldom runs a slow property on a part of the cases.
 func seldom(t *testing.T, oneIn uint64, property func(*rapid.T)) {
 	rapid.Check(t, func(t *rapid.T) {
-		if mix(rapid.Uint64().Draw(t, "lot"), 0)>>20%oneIn == 0 {
+		if combin.Mix(rapid.Uint64().Draw(t, "lot"), 0)>>20%oneIn == 0 {
 			property(t)
 		}
 	})
@@ -155,7 +156,7 @@ func TestRunningFunctionsBackwardsLosesNoValue(t *testing.T) {
 					}
 					hole := root.firstHole()
 					r := hole.slot.cheapest
-					if seed = mix(seed, 0); root.cost < 16 {
+					if seed = combin.Mix(seed, 0); root.cost < 16 {
 						r = hole.slot.rules[seed>>20%uint64(len(hole.slot.rules))]
 					}
 					j.tree.expand(hole, r, 0)

@@ -3,6 +3,7 @@ package recursion
 import (
 	"slices"
 
+	"github.com/folk-synth/folk/internal/combin"
 	"github.com/folk-synth/folk/logic"
 )
 
@@ -25,11 +26,11 @@ func newSampler(job *worker, p *problem) *sampler {
 	const count = 192
 	s := &sampler{pointwise: newPointwise(job, p), kept: map[*slot][][]int{}}
 	for i := 0; i < count && len(p.examples) > 0; i++ {
-		hash := mix(mix(uint64(i), 0), 0)
+		hash := combin.Mix(combin.Mix(uint64(i), 0), 0)
 		e := p.examples[i*max(count, len(p.examples))/count%len(p.examples)]
 		one := sample{example: e, seed: hash}
 		for v, variable := range p.variables {
-			hash = mix(hash, 1)
+			hash = combin.Mix(hash, 1)
 			// Parameters often hold the inputs, which are constants.
 			likely := s.constants(e, variable.sort)
 			if variable.decl.Role() != logic.Variable || hash>>63 == 0 || len(likely) == 0 {
@@ -63,7 +64,7 @@ func (s *sampler) fingerprint(n *node) (hash uint64) {
 	s.last = s.last[:0]
 	for _, one := range s.samples {
 		value := s.valueAt(n, one)
-		hash, s.last = mix(hash, uint64(value)), append(s.last, value)
+		hash, s.last = combin.Mix(hash, uint64(value)), append(s.last, value)
 	}
 	s.bill()
 	return hash
@@ -75,7 +76,7 @@ func (s *sampler) behaviour(body *node) (hash uint64) {
 	var met []*node
 	for _, one := range s.samples {
 		s.blocked = nil
-		hash = mix(hash, uint64(s.valueAt(body, one)))
+		hash = combin.Mix(hash, uint64(s.valueAt(body, one)))
 		if s.blocked == nil {
 			continue
 		}
@@ -83,7 +84,7 @@ func (s *sampler) behaviour(body *node) (hash uint64) {
 		if at < 0 {
 			at, met = len(met), append(met, s.blocked)
 		}
-		hash = mix(hash, uint64(at)<<32|uint64(s.blocked.slot.id))
+		hash = combin.Mix(hash, uint64(at)<<32|uint64(s.blocked.slot.id))
 	}
 	s.bill()
 	return hash
@@ -184,7 +185,7 @@ func (t planeTester) fingerprint(n *node) (hash uint64) {
 		t.seed = uint64(round)
 		for _, g := range t.groups {
 			t.cells(n, g, func(lanes, present uint64) {
-				hash, some, notAll = mix(hash, lanes), some|lanes, notAll|present&^lanes
+				hash, some, notAll = combin.Mix(hash, lanes), some|lanes, notAll|present&^lanes
 			})
 		}
 	}

@@ -278,9 +278,3 @@ func (s *slot) cheapestExpr() *logic.Expr {
 	}
 	return s.cheapest.source.Op.With(children...)
 }
-
-// mix adds a number to a hash.
-func mix(hash, n uint64) uint64 {
-	hash = ((hash+1)*0x9e3779b97f4a7c15 ^ n) * 0xbf58476d1ce4e5b9
-	return hash ^ hash>>29
-}

@@ -132,3 +132,12 @@ func (t *Task) Verify(ctx context.Context, e *logic.Expr, cost int) error {
 	}
 	return nil
 }
+
+// Normalize returns a grammar in the form that the engines read.
+func Normalize(g *grammar.Grammar) *rtg.Grammar {
+	var productions []rtg.Production
+	for _, rule := range g.Rules() {
+		productions = append(productions, rtg.Production(rule))
+	}
+	return rtg.New(productions, g.Weight)
+}

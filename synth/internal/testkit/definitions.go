@@ -5,6 +5,7 @@ import (
 	"strings"
 
 	"github.com/folk-synth/folk/grammar"
+	"github.com/folk-synth/folk/internal/seeded"
 	"github.com/folk-synth/folk/logic"
 	"github.com/folk-synth/folk/synth/internal/task"
 	"pgregory.net/rapid"
@@ -19,7 +20,7 @@ func DrawWithDefinitions(t *rapid.T, shape Shape) Case {
 	}
 	g := GrammarWithDefinitions(t, sig, sort, shape.SecondOrder && chance(t, 4, "second order"))
 	if shape.Weights && chance(t, 4, "weights") {
-		g = g.Weigh(pick(t, "symbol", "E", "P", "g", "let", "or", "exists", "c"), 2+uniform(t, 2, "weight"))
+		g = g.Weigh(pick(t, "symbol", "E", "P", "g", "let", "or", "exists", "c"), 2+seeded.Below(t, 2, "weight"))
 	}
 	return Label(t, g, kind, shape)
 }
@@ -41,7 +42,7 @@ func GrammarWithDefinitions(t *rapid.T, sig *logic.Signature, sort string, secon
 	}
 	b.Rule("B", w.atom(), w.literal(), w.literal(), pick(t, "junction", "B or B", "B and B"))
 	b.Rule("U", w.literal(), w.literal(), w.use(""))
-	for range 1 + uniform(t, 4, "alternatives") {
+	for range 1 + seeded.Below(t, 4, "alternatives") {
 		b.Rule("B", w.compound("B"))
 		b.Rule("U", w.compound("U"))
 	}
@@ -131,7 +132,7 @@ func (w definer) literal() string {
 	if !w.relations || chance(w.t, 3, "interpreted") {
 		return w.atom()
 	}
-	return w.applied(pick(w.t, "relation", "P", "P", "Q"), uniform(w.t, 2, "depth"))
+	return w.applied(pick(w.t, "relation", "P", "P", "Q"), seeded.Below(w.t, 2, "depth"))
 }
 
 func (w definer) compound(operand string) string {

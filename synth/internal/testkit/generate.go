@@ -8,7 +8,8 @@ import (
 	"strings"
 
 	"github.com/folk-synth/folk/grammar"
-	"github.com/folk-synth/folk/internal/rtg"
+	"github.com/folk-synth/folk/internal/combin"
+	"github.com/folk-synth/folk/internal/seeded"
 	"github.com/folk-synth/folk/logic"
 	"github.com/folk-synth/folk/structure"
 	"github.com/folk-synth/folk/synth/internal/task"
@@ -31,14 +32,11 @@ type Case struct {
 }
 
 // chance draws true about once in n times.
-func chance(t *rapid.T, n int, label string) bool { return uniform(t, n, label) == n-1 }
+func chance(t *rapid.T, n int, label string) bool { return seeded.Below(t, n, label) == n-1 }
 
-// uniform undoes the bias of rapid towards small numbers.
-func uniform(t *rapid.T, n int, label string) int {
-	return int(rapid.Uint64().Draw(t, label) * 0x9e3779b97f4a7c15 >> 33 % uint64(n))
+func pick[T any](t *rapid.T, label string, items ...T) T {
+	return items[seeded.Below(t, len(items), label)]
 }
-
-func pick[T any](t *rapid.T, label string, items ...T) T { return items[uniform(t, len(items), label)] }
 
 // Signature draws one or two sorts, u and v, with the relations E, R and p, the
 // function f, the constants c and d, and the variables x, y, z, P and g.
@@ -58,7 +56,7 @@ func Signature(t *rapid.T) *logic.Signature {
 func Structure(t *rapid.T, sig *logic.Signature, elements int, partial bool) *structure.Structure {
 	b, domain := structure.New(sig), map[string][]string{}
 	for _, sort := range sig.Sorts() {
-		for i := range 1 + uniform(t, elements, "elements") {
+		for i := range 1 + seeded.Below(t, elements, "elements") {
 			domain[sort] = append(domain[sort], fmt.Sprint(sort, i))
 		}
 		b.ElementsOn(sort, domain[sort]...)
@@ -68,7 +66,7 @@ func Structure(t *rapid.T, sig *logic.Signature, elements int, partial bool) *st
 		for _, sort := range d.Args() {
 			columns = append(columns, domain[sort])
 		}
-		for _, row := range product(columns) {
+		for row := range combin.Tuples(columns) {
 			switch {
 			case d.Role() == logic.Relation && chance(t, 2, "fact"):
 				b.Fact(d.Name(), row...)
@@ -82,20 +80,6 @@ func Structure(t *rapid.T, sig *logic.Signature, elements int, partial bool) *st
 		t.Fatal(err)
 	}
 	return s
-}
-
-func product[T any](columns [][]T) [][]T {
-	rows := [][]T{nil}
-	for _, column := range columns {
-		var longer [][]T
-		for _, row := range rows {
-			for _, item := range column {
-				longer = append(longer, append(slices.Clone(row), item))
-			}
-		}
-		rows = longer
-	}
-	return rows
 }
 
 // A writer draws the text of rules over the nonterminals S, U, Tu and Tv.
@@ -136,7 +120,7 @@ func (w writer) atom() string {
 	case name == "P" && !w.secondOrder:
 		return w.applied("R", 1)
 	default:
-		return w.applied(name, uniform(w.t, 2, "depth"))
+		return w.applied(name, seeded.Below(w.t, 2, "depth"))
 	}
 }
 
@@ -147,7 +131,7 @@ func (w writer) formula(depth int) string {
 		}
 		return pick(w.t, "nonterminal", "S", "S", "U")
 	}
-	switch uniform(w.t, 10, "form") {
+	switch seeded.Below(w.t, 10, "form") {
 	case 0:
 		return "not " + operand()
 	case 1, 2, 3:
@@ -171,7 +155,7 @@ func Grammar(t *rapid.T, sig *logic.Signature, sort string, secondOrder bool) *g
 	if sort == "" && !secondOrder && chance(t, 4, "preset") {
 		preset := pick(t, "fragment", grammar.FirstOrder, grammar.Existential, grammar.Universal,
 			grammar.Positive, grammar.Conjunctive, grammar.Prenex)
-		return preset(sig, []string{"x", "y"}[:1+uniform(t, 2, "variables")]...)
+		return preset(sig, []string{"x", "y"}[:1+seeded.Below(t, 2, "variables")]...)
 	}
 	w, b := writer{t, sig, secondOrder}, grammar.New(sig)
 	if sort != "" {
@@ -179,7 +163,7 @@ func Grammar(t *rapid.T, sig *logic.Signature, sort string, secondOrder bool) *g
 	}
 	for _, left := range []string{"S", "U"} {
 		b.Rule(left, w.atom(), w.atom())
-		for range 2 + uniform(t, 4, "alternatives") {
+		for range 2 + seeded.Below(t, 4, "alternatives") {
 			b.Rule(left, w.formula(1))
 		}
 	}
@@ -205,13 +189,13 @@ func Draw(t *rapid.T, shape Shape) Case {
 	g := Grammar(t, sig, sort, shape.SecondOrder && chance(t, 2, "second order"))
 	if kind == task.Separate && chance(t, 10, "sentences") {
 		bare := logic.NewSignature(sig.Sorts()...).Declare(sig.Decls(logic.Relation, logic.Function)...)
-		g = grammar.Sentences(bare, 1+uniform(t, 2, "width"))
+		g = grammar.Sentences(bare, 1+seeded.Below(t, 2, "width"))
 	}
 	if shape.Weights && chance(t, 3, "weights") {
-		g = g.Weigh(pick(t, "symbol", "E", "R", "not", "or", "exists", "c"), 2+uniform(t, 2, "weight"))
+		g = g.Weigh(pick(t, "symbol", "E", "R", "not", "or", "exists", "c"), 2+seeded.Below(t, 2, "weight"))
 		rules := g.Rules()
 		if chance(t, 2, "weighed rule") {
-			rules[uniform(t, len(rules), "rule")].Weight = 1
+			rules[seeded.Below(t, len(rules), "rule")].Weight = 1
 			g = grammar.FromRules(g.Signature(), rules...)
 		}
 	}
@@ -228,7 +212,7 @@ func Label(t *rapid.T, g *grammar.Grammar, kind task.Kind, shape Shape) Case {
 		c.Free = []*logic.Decl{c.Signature.Lookup("x"), c.Signature.Lookup("y")}[:pick(t, "columns", 1, 1, 2)]
 	}
 	partial := chance(t, 3, "partial")
-	for example := range 1 + uniform(t, shape.Examples, "examples") {
+	for example := range 1 + seeded.Below(t, shape.Examples, "examples") {
 		s := Structure(t, c.Signature, shape.Elements, partial)
 		c.Examples = append(c.Examples, s)
 		var columns [][]int
@@ -239,15 +223,15 @@ func Label(t *rapid.T, g *grammar.Grammar, kind task.Kind, shape Shape) Case {
 		if kind == task.Term {
 			values = s.Size(c.Task.Grammar.Nonterminals[0].Sort)
 		}
-		for _, tuple := range product(columns) {
+		for tuple := range combin.Tuples(columns) {
 			if kind == task.Term || !chance(t, 6, "unlabelled") {
-				c.Demands = append(c.Demands, task.Demand{Example: example, Tuple: tuple, Want: uniform(t, values, "label")})
+				c.Demands = append(c.Demands, task.Demand{Example: example, Tuple: slices.Clone(tuple), Want: seeded.Below(t, values, "label")})
 			}
 		}
 	}
 	for kind == task.Separate && chance(t, 4, "implication") {
 		c.Implications = append(c.Implications, task.Implication{
-			If: uniform(t, len(c.Examples), "premise"), Then: uniform(t, len(c.Examples), "conclusion"),
+			If: seeded.Below(t, len(c.Examples), "premise"), Then: seeded.Below(t, len(c.Examples), "conclusion"),
 		})
 	}
 	if shape.Tolerance && chance(t, 4, "tolerant") {
@@ -258,11 +242,7 @@ func Label(t *rapid.T, g *grammar.Grammar, kind task.Kind, shape Shape) Case {
 
 // NewCase returns a problem without examples.
 func NewCase(g *grammar.Grammar, kind task.Kind) Case {
-	var productions []rtg.Production
-	for _, rule := range g.Rules() {
-		productions = append(productions, rtg.Production(rule))
-	}
-	return Case{g, &task.Task{Kind: kind, Source: g, Signature: g.Signature(), Grammar: rtg.New(productions, g.Weight)}}
+	return Case{g, &task.Task{Kind: kind, Source: g, Signature: g.Signature(), Grammar: task.Normalize(g)}}
 }
 
 func indices(n int) []int {
