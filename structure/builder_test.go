@@ -116,3 +116,19 @@ func TestNilZeroAndFailedValuesDoNotPanic(t *testing.T) {
 		numbers, numbers.Constant("E"), numbers.Lookup("x"), numbers.Lookup("E"), parse(t, "zero"), parse(t, "true"), logic.Not(nil),
 		structure.New, structure.NewEvaluator)
 }
+
+// Products of 2^16 and 2^16 are zero in an int of 32 bits.
+func TestCountsDoNotOverflow(t *testing.T) {
+	sig := logic.NewSignature().Relation("E", 2).FunctionVariable("g", 1)
+	b := structure.New(sig)
+	for i := range 1 << 16 {
+		b.Fact("E", strconv.Itoa(i), strconv.Itoa(i))
+	}
+	s := build(t, b)
+	if e := s.Table("E"); e.At(9, 9) != 1 || e.At(9, 8) != 0 {
+		t.Error("the table is not the diagonal")
+	}
+	if count, err := s.Range(sig.Lookup("g")); err == nil {
+		t.Errorf("g ranges over %d functions, want an error", count)
+	}
+}

@@ -3,6 +3,7 @@ package rules
 import (
 	"slices"
 
+	"github.com/folk-synth/folk/internal/combin"
 	"github.com/folk-synth/folk/synth/internal/sched"
 )
 
@@ -59,9 +60,9 @@ func (w *worker) longestUseful(s *scene) int {
 	for _, r := range slices.Concat(s.reads, s.negates) {
 		count := 1
 		for range w.Relations[r].Sorts {
-			count = min(huge, count*min(huge, w.MaxVariables))
+			count = combin.Times(count, w.MaxVariables, huge)
 		}
-		literals = min(huge, literals+count)
+		literals += min(count, huge-literals)
 	}
 	if w.MaxVariables == 0 {
 		literals = huge

@@ -14,6 +14,7 @@ import (
 	"slices"
 	"sync"
 
+	"github.com/folk-synth/folk/internal/combin"
 	"github.com/folk-synth/folk/logic"
 	"github.com/folk-synth/folk/structure"
 	"github.com/folk-synth/folk/synth/internal/sample"
@@ -93,7 +94,7 @@ func (d *Data) layOut(decl *logic.Decl) *symbol {
 		for _, st := range d.structures {
 			bounds[i] = max(bounds[i], st.Size(sort)+1)
 		}
-		sym.strides[i], size = int32(size), min(size*bounds[i], denseLimit+1)
+		sym.strides[i], size = int32(size), combin.Times(size, bounds[i], denseLimit+1)
 	}
 	for _, st := range d.structures {
 		t := st.Table(decl.Name())
@@ -102,7 +103,7 @@ func (d *Data) layOut(decl *logic.Decl) *symbol {
 		}
 		sym.tables, sym.offsets = append(sym.tables, t), append(sym.offsets, int32(offsets[t]))
 	}
-	if len(offsets)*size > denseLimit {
+	if combin.Times(len(offsets), size, denseLimit+1) > denseLimit {
 		return sym
 	}
 	empty := make([]uint16, size)

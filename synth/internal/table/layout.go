@@ -5,12 +5,16 @@ import (
 	"math"
 	"slices"
 
+	"github.com/folk-synth/folk/internal/combin"
 	"github.com/folk-synth/folk/synth/internal/sched"
 	"github.com/folk-synth/folk/synth/internal/scope"
 )
 
 // maxPoints is the most points that 32-bit indices reach in two planes.
 const maxPoints = 1 << 29
+
+// manyPoints is where counts of points stop: above maxPoints, and safe to add.
+const manyPoints = math.MaxInt / 2
 
 // A Space holds the layouts of one sample. It builds them as they are needed, so
 // it is not safe for concurrent use.
@@ -69,11 +73,11 @@ func (s *Space) Layout(sc scope.Scope) *Layout {
 		if !seen {
 			points := 1
 			for _, v := range l.bound {
-				points = min(points*s.ranges[s.slot[i]][v], math.MaxInt32)
+				points = combin.Times(points, s.ranges[s.slot[i]][v], min(math.MaxInt32, manyPoints))
 			}
 			g, groups[string(key)] = int32(len(l.groups)), int32(len(l.groups))
 			l.groups = append(l.groups, group{i, l.Points, l.Points + points})
-			l.Points += points
+			l.Points = min(l.Points+points, manyPoints)
 		}
 		l.groupOfLane = append(l.groupOfLane, g)
 	}
@@ -102,7 +106,7 @@ func (l *Layout) reserve(bytes int) {
 	if l.Points > maxPoints {
 		l.space.Meter.Reserve(math.MaxInt64)
 	}
-	l.space.Meter.Reserve(int64(bytes * l.Points))
+	l.space.Meter.Reserve(int64(bytes) * int64(l.Points))
 }
 
 func (l *Layout) rangesOf(g group) []int { return l.space.ranges[l.space.slot[g.lane]] }
