@@ -95,6 +95,7 @@ type run[S any] struct {
 func Run[S any](ctx context.Context, config Config[S], engines ...Engine[S]) (State[S], error) {
 	r := &run[S]{Config: config, ctx: ctx, paused: make(chan *Job[S])}
 	r.Workers, r.MaxCost = max(1, r.Workers), cmp.Or(r.MaxCost, Unbounded)
+	r.Memory = min(r.Memory, math.MaxInt64/4) // so that sums of reservations do not overflow
 	r.state.LowerBound = max(1, config.LowerBound)
 	for _, engine := range engines {
 		r.jobs = append(r.jobs, r.newJob(nil, float64(engine.Share)/100, engine.Run))
