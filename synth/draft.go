@@ -8,6 +8,7 @@ import (
 
 	"github.com/folk-synth/folk/grammar"
 	"github.com/folk-synth/folk/internal/combin"
+	"github.com/folk-synth/folk/internal/rtg"
 	"github.com/folk-synth/folk/logic"
 	"github.com/folk-synth/folk/structure"
 	"github.com/folk-synth/folk/synth/internal/task"
@@ -25,6 +26,9 @@ const (
 	MaxTuples = 1 << 22
 	// MaxGrammarVariables bounds the variables of a grammar, counting a name once per sort.
 	MaxGrammarVariables = 256
+	// maxLeastSize bounds the smallest tree of each nonterminal, which a few
+	// rules can make exponentially large.
+	maxLeastSize = 1 << 20
 )
 
 // A problem holds what the three kinds of problem have in common.
@@ -95,6 +99,8 @@ func (d *draft) setGrammar(g *grammar.Grammar, free []string) error {
 		return errors.New("the grammar yields formulas, but the problem asks for a term")
 	case len(d.Grammar.Variables)+len(free) > MaxGrammarVariables:
 		return fmt.Errorf("the grammar has more than %d variables", MaxGrammarVariables)
+	case slices.ContainsFunc(d.Grammar.Nonterminals, func(n rtg.Nonterminal) bool { return len(n.Rules) > 0 && n.MinCost > maxLeastSize }):
+		return fmt.Errorf("the grammar has a part whose smallest tree is larger than %d", maxLeastSize)
 	}
 	for _, name := range free {
 		v := d.Signature.Lookup(name)
@@ -215,16 +221,19 @@ func (d *draft) addAllAnswers(s *structure.Structure, answers []Tuple) error {
 		return err
 	}
 	first, count, width := len(d.Demands), 1, len(d.Free)
-	for _, v := range d.Free {
-		if count = combin.Times(count, s.Size(v.Sort()), MaxTuples+1); first+count > MaxTuples {
+	sizes := make([]int, width)
+	for i, v := range d.Free {
+		sizes[i] = s.Size(v.Sort())
+		if count = combin.Times(count, sizes[i], MaxTuples+1); first+count > MaxTuples {
 			return errTooManyTuples
 		}
 	}
 	cells := make([]int, count*width)
+	d.Demands = slices.Grow(d.Demands, count)
 	for rank := range count {
 		tuple, digits := cells[rank*width:][:width], rank
-		for i, v := range slices.Backward(d.Free) {
-			tuple[i], digits = digits%s.Size(v.Sort()), digits/s.Size(v.Sort())
+		for i, size := range slices.Backward(sizes) {
+			tuple[i], digits = digits%size, digits/size
 		}
 		d.Demands = append(d.Demands, task.Demand{Example: example, Tuple: tuple})
 	}
@@ -234,8 +243,8 @@ func (d *draft) addAllAnswers(s *structure.Structure, answers []Tuple) error {
 			return err
 		}
 		rank := 0
-		for i, v := range d.Free {
-			rank = rank*s.Size(v.Sort()) + numbers[i]
+		for i, size := range sizes {
+			rank = rank*size + numbers[i]
 		}
 		d.Demands[first+rank].Want = 1
 	}

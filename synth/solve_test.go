@@ -303,7 +303,10 @@ func TestSolutionsEnd(t *testing.T) {
 	}
 
 	endless := separateByTurns(grammar.FirstOrder(digraphs, "x"), graphs)
-	for range endless.Solutions(t.Context()) {
+	for _, err := range endless.Solutions(t.Context()) {
+		if err != nil {
+			t.Error(err)
+		}
 		break // yielding again would panic
 	}
 	ctx, cancel := context.WithCancel(t.Context())
@@ -358,6 +361,14 @@ func TestMistakesAreReported(t *testing.T) {
 	}
 	large, _ := crowd.Build()
 	second, _ := grammar.Parse(digraphs.RelationVariable("P", 1), "S ::= exists P. exists x. P(x)")
+	doubling := func(times int) SeparateProblem {
+		var rules strings.Builder
+		for i := range times {
+			fmt.Fprintf(&rules, "S%d ::= S%d and S%[2]d\n", i, i+1)
+		}
+		g, _ := grammar.Parse(digraphs, fmt.Sprintf("%sS%d ::= true", &rules, times))
+		return Separate(g)
+	}
 	for want, c := range map[string]struct {
 		problem Problem
 		option  Option
@@ -376,6 +387,8 @@ func TestMistakesAreReported(t *testing.T) {
 		"use fewer variables":               {problem: Separate(grammar.Sentences(digraphs, 6)).Positive(large)},
 		"label fewer":                       {problem: Query(grammar.FirstOrder(digraphs, "x", "y"), "x", "y").Example(large)},
 		"more than 1048576 interpretations": {problem: Separate(second).Positive(large)},
+		"smallest tree is larger":           {problem: doubling(30)},
+		"a part whose smallest tree":        {problem: doubling(70)}, // its size overflows
 		"size limit must":                   {Separate(g), MaxSize(0)},
 		"memory limit must":                 {Separate(g), MaxMemory(-1)},
 		"workers must":                      {Separate(g), Workers(0)},

@@ -14,6 +14,14 @@ import (
 // overflow.
 const Infinite = math.MaxInt / 8
 
+// plus adds costs. A finite sum stays finite, however large.
+func plus(a, b int) int {
+	if max(a, b) == Infinite {
+		return Infinite
+	}
+	return min(a+b, Infinite-1)
+}
+
 // A Production is a rule as the user writes it.
 type Production struct {
 	Left   *logic.Decl
@@ -122,7 +130,7 @@ func (g *Grammar) Costs(e *logic.Expr) map[int]int {
 				if !derived {
 					continue rules
 				}
-				cost = min(cost+part, Infinite-1)
+				cost = plus(cost, part)
 			}
 			if old, derived := own[rule.Left]; rule.Op.Decl().Equal(e.Decl()) && (!derived || cost < old) {
 				own[rule.Left] = cost
@@ -191,7 +199,7 @@ func (f *flattener) findMinCosts() {
 		n, least := queue[0], Infinite
 		queued[n] = false
 		for _, c := range f.chains[n] {
-			least = min(least, c.cost+f.all[c.to].MinCost)
+			least = min(least, plus(c.cost, f.all[c.to].MinCost))
 		}
 		for _, rule := range f.all[n].Rules {
 			least = min(least, f.minCost(rule))
@@ -211,7 +219,7 @@ func (f *flattener) findMinCosts() {
 func (f *flattener) minCost(rule *Rule) int {
 	cost := rule.Cost
 	for _, child := range rule.Children {
-		cost = min(cost+f.all[child].MinCost, Infinite)
+		cost = plus(cost, f.all[child].MinCost)
 	}
 	return cost
 }
