@@ -18,7 +18,16 @@ func Commutes(kind logic.Kind) bool {
 // first-order variable that can be swapped with it. Swapping the two throughout
 // a tree of a named nonterminal gives, up to the order of commuting operands, a
 // tree of that nonterminal with the same cost.
-func (g *Grammar) Interchangeable() []int {
+//
+// It calls pause every few milliseconds, since a generated grammar can take seconds.
+func (g *Grammar) Interchangeable(pause func()) []int {
+	steps := 0
+	spell := func(p Production, a, b *logic.Decl) string {
+		if steps++; steps%1024 == 0 {
+			pause()
+		}
+		return g.spell(p, a, b)
+	}
 	type spelled struct {
 		Production
 		mentions []*logic.Decl
@@ -27,7 +36,7 @@ func (g *Grammar) Interchangeable() []int {
 	present := map[string]bool{}
 	for _, p := range g.productions {
 		productions = append(productions, spelled{p, mentioned(p.Right, nil)})
-		present[g.spell(p, nil, nil)] = true
+		present[spell(p, nil, nil)] = true
 	}
 	swappable := func(a, b *logic.Decl) bool {
 		if a.Role() != logic.Variable || b.Role() != logic.Variable || a.Sort() != b.Sort() ||
@@ -41,7 +50,7 @@ func (g *Grammar) Interchangeable() []int {
 		}
 		return !slices.ContainsFunc(productions, func(p spelled) bool {
 			changes := slices.ContainsFunc(p.mentions, func(d *logic.Decl) bool { return d.Equal(a) || d.Equal(b) })
-			return changes && !present[g.spell(p.Production, a, b)]
+			return changes && !present[spell(p.Production, a, b)]
 		})
 	}
 	least := make([]int, len(g.Variables))

@@ -24,7 +24,7 @@ func TestMain(m *testing.M) { seeded.Main(m) }
 
 func rootOf(t *task.Task) (*Bank, *Cell, *sample.Sample) {
 	smp := sample.Whole(t)
-	space := table.NewSpace(table.NewData(smp, scope.New(t, false)), &sched.Account{})
+	space := table.NewSpace(table.NewData(smp, scope.New(t, false, &sched.Account{})), &sched.Account{})
 	b := New(space, All, false)
 	return b, b.Cell(0, space.Root(), All), smp
 }

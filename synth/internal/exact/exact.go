@@ -70,7 +70,7 @@ func Search(job *task.Job, t *task.Task, at *Checkpoint, options Options) {
 		job.Refute(sched.Refutation{Reason: "the grammar derives no tree"})
 		return
 	}
-	variables := scope.New(t, false)
+	variables := scope.New(t, false, job)
 	at.cleared = maps.Clone(at.cleared) // other runs may resume from the same checkpoint
 	if at.Size = max(at.Size, t.Grammar.Nonterminals[0].MinCost); len(at.constraints(t)) == 0 {
 		at.add(t, sample.Spread(t, 2))
@@ -246,7 +246,7 @@ type Lister struct{ s *search }
 // NewLister returns a lister of all trees that fit the sample. If byMeaning, it
 // is sure to list only a smallest tree for each meaning on the sample's lanes.
 func NewLister(job *task.Job, smp *sample.Sample, byMeaning bool, options Options) Lister {
-	return Lister{newSearch(job, smp, scope.New(smp.Task, !byMeaning), !byMeaning, options)}
+	return Lister{newSearch(job, smp, scope.New(smp.Task, !byMeaning, job), !byMeaning, options)}
 }
 
 // List returns the trees with a derivation of the given cost, some perhaps more

@@ -66,7 +66,7 @@ func TestSpinesAgreeWithPlainSaturation(t *testing.T) {
 }
 
 func saturatePlainly(job *task.Job, t *task.Task) {
-	s := newSearch(job, sample.Whole(t), scope.New(t, true), false, Options{})
+	s := newSearch(job, sample.Whole(t), scope.New(t, true, job), false, Options{})
 	for size := 1; ; size++ {
 		job.Prove(size)
 		if found := s.fromBank(size, true); found != nil {

@@ -38,6 +38,7 @@ type circuit struct {
 	shared            [][]memo
 	stamp             int64
 	visits            int
+	operandsPaid      int
 	values            []Vector // of the gates
 	one               [1]Vector
 	within            []Vector
@@ -85,9 +86,19 @@ func (c *Context) verdict(i int) verdict {
 		c.faults, c.lastFault = c.faults+1, group
 	}
 	c.verdicts, c.compiled = append(c.verdicts, verdict{result, len(c.gates)}), i+1
-	c.meter.Spend(30 + 6*c.visits)
-	c.visits = 0
+	c.charge(30)
 	return c.verdicts[i]
+}
+
+// charge pays for some work and the visits, and for operands that have outgrown
+// what [Context.meets] reserves with the gates.
+func (c *Context) charge(work int) {
+	if operands := cap(c.inputs) + cap(c.pending); operands > max(c.operandsPaid, 1<<16) {
+		c.meter.Reserve(int64(4 * (operands - c.operandsPaid)))
+		c.operandsPaid = operands
+	}
+	c.meter.Spend(work + 6*c.visits)
+	c.visits = 0
 }
 
 // descend pushes what must hold for a run to have the wanted value at a point,
@@ -124,7 +135,9 @@ func (c *Context) fan(run int, point int32, want int, all bool) outcome {
 	if all {
 		decisive = lost
 	}
-	c.visits += int(fan.Count)
+	if c.visits += int(fan.Count); c.visits > 1<<20 {
+		c.charge(0)
+	}
 	residues := c.runs[run].residues
 	for at, left := fan.First, fan.Count; left > 0; at, left = at+fan.Stride, left-1 {
 		// This is descend, with the commonest cases spared the call.

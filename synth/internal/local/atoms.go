@@ -47,7 +47,7 @@ func (w *walker) atomOf(e *logic.Expr) *atom {
 	w.spelling.withNegations(a.costs[0])
 	w.spelling.withNegations(a.costs[1])
 	w.atoms[a.key] = a
-	w.meter.Spend(1000 * e.Size())
+	w.meter.Spend(1000*e.Size() + 10*w.spelling.effort)
 	w.meter.Reserve(int64(400 + 128*e.Size()))
 	return a
 }

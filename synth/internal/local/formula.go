@@ -193,7 +193,7 @@ func (w *walker) place(n *node, layout *table.Layout) *node {
 	if n.layout == layout && !renamed {
 		return n
 	}
-	w.meter.Spend(220)
+	w.meter.Spend(220 + w.spelling.effort)
 	var placed *node
 	switch {
 	case n.kind == kindHole:

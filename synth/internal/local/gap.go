@@ -25,7 +25,7 @@ func (w *walker) open(raw *node) (_ gap, ok bool) {
 	}
 	p := &w.path
 	hole := p.follow(root, -1)
-	w.roles = w.spelling.rolesAt(p, w.roles)
+	w.roles = w.spelling.rolesAt(p, w.roles, &w.meter)
 	if len(w.roles) == 0 || w.sizeEnergy(int(root.costs[0])+1) > w.threshold {
 		return gap{}, false
 	}

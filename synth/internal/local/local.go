@@ -69,7 +69,7 @@ func Search(job *task.Job, t *task.Task, seed *logic.Expr, share func(*task.Job)
 	if len(t.Grammar.Nonterminals[0].Rules) == 0 {
 		return
 	}
-	s := newSearch(t, seed)
+	s := newSearch(job, t, seed)
 	constraints := sample.Spread(t, firstSample)
 	var e *epoch
 	for number, level := 0, 0; ; number++ {
@@ -94,8 +94,8 @@ func Search(job *task.Job, t *task.Task, seed *logic.Expr, share func(*task.Job)
 	}
 }
 
-func newSearch(t *task.Task, seed *logic.Expr) *search {
-	s := &search{task: t, variables: scope.New(t, false), seed: seed}
+func newSearch(job *task.Job, t *task.Task, seed *logic.Expr) *search {
+	s := &search{task: t, variables: scope.New(t, false, job), seed: seed}
 	s.spelling = newSpelling(t.Grammar, s.variables)
 	s.findCompanions()
 	s.findExtensions()

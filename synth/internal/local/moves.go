@@ -243,7 +243,7 @@ func (w *walker) shiftQuantifier(n *node) *node {
 // regrow replaces a subformula by a random derivation, which reaches what no
 // edit of single symbols does in a grammar of large patterns.
 func (w *walker) regrow(n *node) *node {
-	if w.roles = w.spelling.rolesAt(&w.path, w.roles); len(w.roles) == 0 {
+	if w.roles = w.spelling.rolesAt(&w.path, w.roles, &w.meter); len(w.roles) == 0 {
 		return nil
 	}
 	role := pick(w, w.roles)

@@ -82,7 +82,7 @@ func newPool(data *table.Data, key poolKey) *pool {
 	if len(p.fillers) < 64 {
 		if compound, _ := b.Cell(key.nonterminal, layout, bank.Flat).Smallest(goal.BlockSize - len(p.fillers)); len(compound) > 0 {
 			reached := compound[len(compound)-1].Size
-			p.fillers = append(compound, slices.DeleteFunc(p.fillers, func(f bank.Class) bool { return f.Size <= reached })...)
+			p.fillers = slices.Concat(compound, slices.DeleteFunc(p.fillers, func(f bank.Class) bool { return f.Size <= reached }))
 		}
 	}
 	// A constant would often score best, by leaving the formula as it is.
@@ -135,9 +135,9 @@ func (w *walker) poolOf(role int, layout *table.Layout) *poolView {
 func (w *walker) filler(view *poolView, i, role int) *node {
 	if view.read[i] == nil {
 		f := view.fillers[i]
+		w.meter.Reserve(int64(100 * f.Size))
 		view.read[i] = w.read(f.Expr())
 		w.meter.Spend(200 * f.Size)
-		w.meter.Reserve(int64(100 * f.Size))
 	}
 	if role&1 == 1 {
 		return negate(view.read[i])

@@ -5,6 +5,7 @@ import (
 
 	"github.com/folk-synth/folk/internal/rtg"
 	"github.com/folk-synth/folk/logic"
+	"github.com/folk-synth/folk/synth/internal/sched"
 	"github.com/folk-synth/folk/synth/internal/scope"
 )
 
@@ -22,6 +23,9 @@ type spelling struct {
 	roleOf       map[int]int
 	ways         map[wayKey][]way
 	negations    []way
+	// effort is the work that a large grammar adds to each node. That of a small
+	// one is part of the price of the node.
+	effort int
 }
 
 type wayKey struct {
@@ -45,6 +49,7 @@ func newSpelling(g *rtg.Grammar, variables *scope.Variables) *spelling {
 			s.roleOf[i], s.nonterminals = 2*len(s.nonterminals), append(s.nonterminals, i)
 		}
 	}
+	s.effort = 30 * max(0, len(s.nonterminals)-64)
 	for _, n := range s.nonterminals {
 		for _, rule := range g.Nonterminals[n].Rules {
 			for negated := range 2 {
@@ -135,7 +140,8 @@ func sign(negated bool) int {
 func (s *spelling) withNegations(costs []int32) []int32 {
 	for changed := true; changed; {
 		changed = false
-		for _, w := range s.negations {
+		// Operands tend to be numbered later, so a chain of negations takes one pass.
+		for _, w := range slices.Backward(s.negations) {
 			if cost := int32(w.rule.Cost) + costs[w.operands[0]]; cost < costs[w.role] {
 				costs[w.role], changed = cost, true
 			}
@@ -145,10 +151,13 @@ func (s *spelling) withNegations(costs []int32) []int32 {
 }
 
 // rolesAt lists the roles that the node at the end of a path may have.
-func (s *spelling) rolesAt(p *path, roles []int) []int {
+func (s *spelling) rolesAt(p *path, roles []int, meter sched.Meter) []int {
 	roles = append(roles[:0], 0)
 	for depth, side := range p.sides {
 		for i := 0; i < len(roles); i++ {
+			if s.effort > 0 {
+				meter.Spend(s.effort)
+			}
 			for _, w := range s.negations {
 				if w.role == roles[i] && !slices.Contains(roles, w.operands[0]) {
 					roles = append(roles, w.operands[0])

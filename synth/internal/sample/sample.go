@@ -100,25 +100,36 @@ func demands(t *task.Task, id int) []task.Demand {
 // Spread picks up to n constraints, evenly from each wanted value and from the
 // implications, so that rare answers of a query are not missed.
 func Spread(t *task.Task, n int) []int {
-	var kinds [3][]int
-	for id := range Total(t) {
-		kind := 2
+	kindOf := func(id int) int {
 		if id < len(t.Demands) {
-			kind = t.Demands[id].Want % 2
+			return t.Demands[id].Want & 1
 		}
-		kinds[kind] = append(kinds[kind], id)
+		return 2
 	}
-	slices.SortStableFunc(kinds[:], func(a, b []int) int { return cmp.Compare(len(a), len(b)) })
-	var ids []int
+	var counts, met [3]int
+	for id := range Total(t) {
+		counts[kindOf(id)]++
+	}
+	kinds := []int{0, 1, 2}
+	slices.SortStableFunc(kinds, func(a, b int) int { return cmp.Compare(counts[a], counts[b]) })
+	var picks [3][]int // by rank within the kind
 	for i, kind := range kinds {
-		take := min(len(kind), (n-len(ids))/(len(kinds)-i))
+		take := min(counts[kind], n/(len(kinds)-i))
 		for j := range take {
 			// The offset within each stretch varies, lest it follow a period in the examples.
-			from, to := j*len(kind)/take, (j+1)*len(kind)/take
-			ids = append(ids, kind[from+j*7919%(to-from)])
+			from, to := j*counts[kind]/take, (j+1)*counts[kind]/take
+			picks[kind] = append(picks[kind], from+j*7919%(to-from))
 		}
+		n -= take
 	}
-	slices.Sort(ids)
+	var ids []int
+	for id := range Total(t) {
+		kind := kindOf(id)
+		if len(picks[kind]) > 0 && picks[kind][0] == met[kind] {
+			ids, picks[kind] = append(ids, id), picks[kind][1:]
+		}
+		met[kind]++
+	}
 	return ids
 }
 

@@ -7,6 +7,7 @@ import (
 
 	"github.com/folk-synth/folk/internal/rtg"
 	"github.com/folk-synth/folk/logic"
+	"github.com/folk-synth/folk/synth/internal/sched"
 	"github.com/folk-synth/folk/synth/internal/task"
 )
 
@@ -45,7 +46,7 @@ type key struct{ name, sort string }
 
 // New numbers the variables. If exhaustive, no symmetry is removed, so that
 // every tree of the grammar is met under its own names.
-func New(t *task.Task, exhaustive bool) *Variables {
+func New(t *task.Task, exhaustive bool, meter sched.Meter) *Variables {
 	vs := &Variables{grammar: t.Grammar, index: map[key]int{}}
 	byName := map[string]Set{}
 	for _, d := range slices.Concat(t.Grammar.Variables, t.Free) {
@@ -65,7 +66,7 @@ func New(t *task.Task, exhaustive bool) *Variables {
 		return vs
 	}
 	classes := map[int][]int{}
-	least := t.Grammar.Interchangeable()
+	least := t.Grammar.Interchangeable(func() { meter.Spend(2_000_000) })
 	for v, class := range least {
 		classes[class] = append(classes[class], v)
 	}

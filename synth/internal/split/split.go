@@ -31,7 +31,7 @@ func Search(job *task.Job, t *task.Task) {
 	if !slices.ContainsFunc(t.Grammar.Nonterminals[0].Rules, isConditional) {
 		return
 	}
-	variables, constraints := scope.New(t, false), sample.Spread(t, firstSample)
+	variables, constraints := scope.New(t, false, job), sample.Spread(t, firstSample)
 	for round := 0; round < 24; round++ {
 		s := &search{
 			job: job, sample: sample.New(t, constraints), width: 1 << (round - round/3), budget: 64 << (round / 3 * 2),

@@ -12,6 +12,10 @@ import (
 
 var bigEndian = binary.NativeEndian.Uint16([]byte{0, 1}) == 1
 
+// stretch is the most points of a table that are computed without a call to the
+// meter, which is where a run can stop.
+const stretch = 1 << 20
+
 // terms views a table of a term as its entries.
 func (l *Layout) terms(t []uint64) []uint16 {
 	return unsafe.Slice((*uint16)(unsafe.Pointer(unsafe.SliceData(t))), 4*len(t))[:l.Points]
@@ -68,7 +72,12 @@ func (l *Layout) Apply(op *Op, dst []uint64, args [][]uint64) {
 		if op.Term {
 			dst[len(dst)-1], results = 0, l.terms(dst)
 		}
-		if l.pointwise(op, results, args); !op.Term {
+		from := 0
+		for ; from+stretch < l.Points; from += stretch {
+			l.pointwise(op, results[from:from+stretch], args, from)
+			l.space.Meter.Spend(stretch / 4)
+		}
+		if l.pointwise(op, results[from:], args, from); !op.Term {
 			l.pack(dst)
 		}
 	}
@@ -140,35 +149,36 @@ func connectPartial(kind logic.Kind, dst, a, b []uint64) {
 	}
 }
 
-// pointwise computes a value per point, in the encoding of [symbol].
-func (l *Layout) pointwise(op *Op, results []uint16, args [][]uint64) {
+// pointwise computes the values of the points that start at from, in the encoding
+// of [symbol].
+func (l *Layout) pointwise(op *Op, results []uint16, args [][]uint64, from int) {
 	switch {
 	case op.Kind == logic.KindTrue, op.Kind == logic.KindFalse:
 		for p := range results {
 			results[p] = 1 + b2u(op.Kind == logic.KindTrue)
 		}
 	case op.Kind == logic.KindEqual:
-		a, b := l.terms(args[0]), l.terms(args[1])
+		a, b := l.terms(args[0])[from:], l.terms(args[1])[from:]
 		for p := range results {
 			results[p] = (1 + b2u(a[p] == b[p])) & -b2u(min(a[p], b[p]) != 0)
 		}
 	case op.Kind == logic.KindIte:
-		branches := [2][]uint16{l.terms(args[2]), l.terms(args[1])}
+		branches := [2][]uint16{l.terms(args[2])[from:], l.terms(args[1])[from:]}
 		for p := range results {
-			if condition := l.Value(args[0], false, p); condition < 0 {
+			if condition := l.Value(args[0], false, from+p); condition < 0 {
 				results[p] = 0
 			} else {
 				results[p] = branches[condition][p]
 			}
 		}
 	case op.symbol != nil:
-		l.lookUp(op, results, args)
+		l.lookUp(op, results, args, from)
 	case op.decl.Role() == logic.Variable:
-		for p, value := range l.valuesOf(op.Variable) {
+		for p, value := range l.valuesOf(op.Variable)[from:][:len(results)] {
 			results[p] = uint16(value + 1)
 		}
 	default:
-		l.applyVariable(op, results, args)
+		l.applyVariable(op, results, args, from)
 	}
 }
 
@@ -179,12 +189,12 @@ func b2u(b bool) uint16 {
 	return 0
 }
 
-func (l *Layout) lookUp(op *Op, results []uint16, args [][]uint64) {
-	sym, slots := op.symbol(), l.structureSlots()
+func (l *Layout) lookUp(op *Op, results []uint16, args [][]uint64, from int) {
+	sym, slots := op.symbol(), l.structureSlots()[from:][:len(results)]
 	if sym.dense == nil {
 		var buffer [logic.MaxArity]int
 		for p := range results {
-			if elements, defined := l.arguments(buffer[:0], args, p); defined {
+			if elements, defined := l.arguments(buffer[:0], args, from+p); defined {
 				results[p] = uint16(sym.tables[slots[p]].At(elements...) + 1)
 			} else {
 				results[p] = 0
@@ -197,17 +207,17 @@ func (l *Layout) lookUp(op *Op, results []uint16, args [][]uint64) {
 	var strides [3]int32
 	for i := range columns {
 		if columns[i] = results; i < len(args) {
-			columns[i], strides[i] = l.terms(args[i]), sym.strides[i]
+			columns[i], strides[i] = l.terms(args[i])[from:], sym.strides[i]
 		}
 	}
 	indices, offsets := slots, sym.offsets
 	if len(args) > len(columns) {
-		indices, offsets = l.scratch(), nil
+		indices, offsets = l.scratch()[:len(slots)], nil
 		for p, slot := range slots {
 			indices[p] = sym.offsets[slot]
 		}
 		for i := len(columns); i < len(args); i++ {
-			for p, value := range l.terms(args[i]) {
+			for p, value := range l.terms(args[i])[from:][:len(slots)] {
 				indices[p] += int32(value) * sym.strides[i]
 			}
 		}
@@ -234,7 +244,7 @@ func (l *Layout) arguments(elements []int, args [][]uint64, point int) (_ []int,
 
 // applyVariable applies a second-order variable. Its value at a point is a
 // number whose digits are its results, one for each tuple of arguments.
-func (l *Layout) applyVariable(op *Op, results []uint16, args [][]uint64) {
+func (l *Layout) applyVariable(op *Op, results []uint16, args [][]uint64, from int) {
 	var sizes, buffer [logic.MaxArity]int
 	numbers := l.valuesOf(op.Variable)
 	for _, g := range l.groups {
@@ -245,7 +255,7 @@ func (l *Layout) applyVariable(op *Op, results []uint16, args [][]uint64) {
 		if op.Term {
 			base = int32(st.Size(op.decl.Sort()))
 		}
-		for p := g.start; p < g.end; p++ {
+		for p := max(g.start, from); p < min(g.end, from+len(results)); p++ {
 			elements, defined := l.arguments(buffer[:0], args, p)
 			place, digits := 0, numbers[p]
 			for i, element := range elements {
@@ -254,7 +264,7 @@ func (l *Layout) applyVariable(op *Op, results []uint16, args [][]uint64) {
 			for ; place > 0 && digits > 0; place-- {
 				digits /= base
 			}
-			results[p] = uint16(digits%base+1) * b2u(defined)
+			results[p-from] = uint16(digits%base+1) * b2u(defined)
 		}
 	}
 }
@@ -277,6 +287,9 @@ func (l *Layout) pack(dst []uint64) {
 		}
 		if dst[w] = truths; l.space.Partial {
 			dst[l.Words+w] = falsehoods
+		}
+		if (w+1)%(stretch/64) == 0 {
+			l.space.Meter.Spend(stretch / 4)
 		}
 	}
 }
