@@ -73,7 +73,7 @@ func Workers(n int) Option {
 func First() Option { return func(s *settings) { s.first = true } }
 
 // Tolerate accepts solutions that are wrong on at most n examples. A broken
-// implication counts as one wrong example.
+// implication counts as one wrong example. For [Datalog], n counts tuples.
 func Tolerate(n int) Option {
 	return func(s *settings) {
 		s.tolerance = n

@@ -90,6 +90,8 @@ type Stats struct {
 	Classes int64
 	// Memory and PeakMemory are the bytes that the search holds, now and at most.
 	Memory, PeakMemory int64
+
+	_ struct{} // literals name their fields, so that more can be added
 }
 
 // An Example is a structure in its place in a problem.

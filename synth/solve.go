@@ -85,7 +85,7 @@ func (c *config[S]) result(state sched.State[S]) Result {
 	r := Result{
 		LowerBound: state.LowerBound,
 		Stop:       c.stop(state.Stop),
-		Stats:      Stats{time.Since(c.start), state.Classes, state.Memory, state.PeakMemory},
+		Stats:      Stats{Elapsed: time.Since(c.start), Classes: state.Classes, Memory: state.Memory, PeakMemory: state.PeakMemory},
 	}
 	switch {
 	case state.Found:

@@ -30,6 +30,7 @@ type Literal struct {
 	Negated  bool
 }
 
+// String writes the literal as Soufflé reads it.
 func (l Literal) String() string {
 	args := make([]string, len(l.Args))
 	for i, v := range l.Args {
@@ -60,6 +61,7 @@ type Rule struct {
 	Body []Literal
 }
 
+// String writes the rule as Soufflé reads it.
 func (r Rule) String() string {
 	if len(r.Body) == 0 {
 		return r.Head.String() + "."

@@ -25,6 +25,8 @@ type Folder struct {
 	Outputs []Output
 	// MaxVariables bounds the variables of a rule, if it is not 0.
 	MaxVariables int
+
+	_ struct{} // literals name their fields, so that more can be added
 }
 
 // An Output is a relation that a program defines.
@@ -33,6 +35,8 @@ type Output struct {
 	// If Unwanted is nil, every tuple that is not wanted is unwanted. An auxiliary
 	// relation has both empty, and Unwanted not nil.
 	Wanted, Unwanted []synth.Tuple
+
+	_ struct{} // literals name their fields, so that more can be added
 }
 
 // Problem returns the folder's problem, which can be given bounds and

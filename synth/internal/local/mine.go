@@ -1,10 +1,10 @@
 package local
 
 import (
-	"container/heap"
 	"math"
 	"slices"
 
+	"github.com/folk-synth/folk/internal/treeauto"
 	"github.com/folk-synth/folk/logic"
 	"github.com/folk-synth/folk/synth/internal/goal"
 	"github.com/folk-synth/folk/synth/internal/sample"
@@ -22,7 +22,7 @@ type miner struct {
 	// The weights of the constraints that every pattern meets, and of the others.
 	hard, soft []int
 	softCount  int
-	leads      leads
+	leads      treeauto.Queue[lead]
 	seen       map[uint64]bool
 	patterns   []pattern
 }
@@ -32,25 +32,9 @@ type lead struct {
 	// surprise is about the bits that it takes to name the pattern, less those
 	// that it saves on the examples. The least surprising lead goes first.
 	surprise     float64
-	order        int
 	formula      *node
 	pool         *poolView
 	filler, role int
-}
-
-type leads []lead
-
-func (l leads) Len() int      { return len(l) }
-func (l leads) Swap(i, j int) { l[i], l[j] = l[j], l[i] }
-func (l *leads) Push(x any)   { *l = append(*l, x.(lead)) }
-func (l leads) Less(i, j int) bool {
-	return l[i].surprise < l[j].surprise || l[i].surprise == l[j].surprise && l[i].order < l[j].order
-}
-
-func (l *leads) Pop() any {
-	last := (*l)[len(*l)-1]
-	*l = (*l)[:len(*l)-1]
-	return last
 }
 
 // A pattern meets all hard constraints and some soft ones.
@@ -76,8 +60,8 @@ func (w *walker) mine(kept int, until int64) *node {
 		m.softCount += 1 - hard
 	}
 	w.threshold = math.Inf(1)
-	for m.extend(nil, 0); len(m.leads) > 0 && w.meter.Work < until && !w.over(); {
-		l := heap.Pop(&m.leads).(lead)
+	for m.extend(nil, 0); m.leads.Len() > 0 && w.meter.Work < until && !w.over(); {
+		l := m.leads.Take()
 		w.meter.Spend(500)
 		w.path.follow(l.formula, -1)
 		n := w.admit(w.path.replace(w.filler(l.pool, l.filler, l.role)))
@@ -193,11 +177,11 @@ func (m *miner) addLeads(raw *node, surprise float64) {
 			for i := range level.fillers.All() {
 				bits := surprise + math.Log2(float64(choices))
 				if unmet := m.tally.At(i); unmet == 0 {
-					bits = math.Inf(-1)
+					bits = -1e6 // a solution goes first
 				} else {
 					bits -= bitsPerConstraint * float64(m.softCount-unmet)
 				}
-				heap.Push(&m.leads, lead{bits, int(m.meter.Work), formula, g.poolView, b*goal.BlockSize + i, g.role})
+				m.leads.Add(int(64*bits), lead{bits, formula, g.poolView, b*goal.BlockSize + i, g.role})
 				m.meter.Spend(200)
 			}
 		}
