@@ -67,6 +67,22 @@ func TestClassesAreTheMeanings(t *testing.T) {
 	})
 }
 
+// The second operand is out of scope, so no class of the first is of any use.
+func TestSmallestCountsTheTreesOfOperands(t *testing.T) {
+	sig := logic.NewSignature().Relation("p", 0).Variable("x")
+	g, err := grammar.Parse(sig, "S ::= p | U and x = x   U ::= p | not U")
+	if err != nil {
+		t.Fatal(err)
+	}
+	c := testkit.NewCase(g, task.Separate)
+	var meter sched.Account
+	space := table.NewSpace(table.NewData(sample.Whole(c.Task), scope.New(c.Task, true, &meter)), &meter)
+	b := New(space, All, true)
+	if classes, all := b.Cell(0, space.Root(), All).Smallest(1); len(classes) != 1 || all || b.Trees > 20 {
+		t.Errorf("got %d classes (all: %v) from %d trees", len(classes), all, b.Trees)
+	}
+}
+
 // BenchmarkSaturate builds the three-variable formulas over twelve graphs.
 func BenchmarkSaturate(b *testing.B) {
 	sig, random := logic.NewSignature().Relation("E", 2), rand.New(rand.NewPCG(1, 1))

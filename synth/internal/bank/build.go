@@ -148,6 +148,7 @@ func (c *Cell) quantify(number int, level Level) {
 // A Forecast guesses what building a level would take, on the high side.
 type Forecast struct {
 	Trees       float64 // tried for that level
+	Below       float64 // tried for the levels that it needs
 	Work, Bytes float64 // for it and for all that it needs
 }
 
@@ -183,12 +184,14 @@ func (c *Cell) Forecast(size, levels int) Forecast {
 				f.Work += 16 * float64(c.Layout.Points)
 			}
 			trees[key{c, next}], reached[c] = total, next
+			f.Below += total
 			f.Bytes += total / 2 * float64(8*c.width+32)
 			c.bank.space.Meter.Spend(100 + 50*len(c.steps))
 		}
 		return trees[key{c, size}] / 2 // about half of all trees are new
 	}
 	f.Trees = 2 * count(c, size)
+	f.Below -= f.Trees
 	return f
 }
 
@@ -209,7 +212,7 @@ func (c Class) Expr() *logic.Expr { return c.Cell.Expr(c.Number) }
 // classes it goes well over the budget.
 func (c *Cell) Smallest(budget int) (classes []Class, all bool) {
 	const few, overdraft, longestGap = 8, 16, 64
-	trees := 0.0
+	var trees, below float64
 	for size := c.MinSize; size < max(c.MinSize, c.Largest())+longestGap; size++ {
 		if size > c.Largest() && c.Saturated() {
 			return classes, true
@@ -217,9 +220,12 @@ func (c *Cell) Smallest(budget int) (classes []Class, all bool) {
 		if c.Built(size) {
 			trees += float64(c.Level(size).Len())
 		} else {
-			trees += c.Forecast(size, math.MaxInt).Trees
+			f := c.Forecast(size, math.MaxInt)
+			trees, below = trees+f.Trees, below+f.Below
 		}
-		if trees > float64(budget) && (len(classes) > few || trees > overdraft*float64(budget)) {
+		// An operand can grow without end while the cell gains nothing, as when the
+		// one beside it is out of scope.
+		if trees > float64(budget) && len(classes) > few || max(trees, below) > overdraft*float64(budget) {
 			break
 		}
 		level := c.Level(size)

@@ -9,26 +9,50 @@ import (
 	"github.com/folk-synth/folk/synth/internal/sched"
 	"github.com/folk-synth/folk/synth/internal/scope"
 	"github.com/folk-synth/folk/synth/internal/table"
+	"github.com/folk-synth/folk/synth/internal/task"
 )
 
 // A cache computes each value once, for all walkers.
 type cache[K comparable, V *pool | *[2][]uint64] struct {
 	mutex  sync.Mutex
-	values map[K]func() V
+	values map[K]*entry[V]
+}
+
+type entry [V*pool | *[2][]uint64]struct {
+	mutex sync.Mutex
+	value V
 }
 
 func (c *cache[K, V]) get(key K, compute func() V) V {
 	c.mutex.Lock()
 	if c.values == nil {
-		c.values = map[K]func() V{}
+		c.values = map[K]*entry[V]{}
 	}
-	value := c.values[key]
-	if value == nil {
-		value = sync.OnceValue(compute)
-		c.values[key] = value
+	e := c.values[key]
+	if e == nil {
+		e = &entry[V]{}
+		c.values[key] = e
 	}
 	c.mutex.Unlock()
-	return value()
+	// Unlike a sync.Once, this lets compute end its goroutine.
+	e.mutex.Lock()
+	defer e.mutex.Unlock()
+	if e.value == nil {
+		e.value = compute()
+	}
+	return e.value
+}
+
+// untilCancelled is the meter for shared work, which is charged afterwards. It
+// never waits for a turn, since other walkers may be waiting for the result.
+type untilCancelled struct{ job *task.Job }
+
+func (untilCancelled) Reserve(int64) {}
+
+func (u untilCancelled) Spend(int) {
+	if u.job.Context().Err() != nil {
+		u.job.Quit()
+	}
 }
 
 type tableKey struct {
@@ -73,8 +97,8 @@ type sizeMask struct {
 
 // newPool depends on nothing but its arguments' values, and so does the work that
 // it records, whichever walker comes to build it.
-func newPool(data *table.Data, key poolKey) *pool {
-	var account sched.Account
+func newPool(data *table.Data, key poolKey, job *task.Job) *pool {
+	account := sched.Account{Meter: untilCancelled{job}}
 	space := table.NewSpace(data, &account)
 	b, layout := bank.New(space, bank.Flat, false), space.Layout(key.scope)
 	p := &pool{}
@@ -123,7 +147,7 @@ func (w *walker) poolOf(role int, layout *table.Layout) *poolView {
 	key := poolKey{w.spelling.nonterminals[role/2], layout.Scope, w.poolBudget}
 	view := w.pools[key]
 	if view == nil {
-		p := w.epoch.pools.get(key, func() *pool { return newPool(w.epoch.data, key) })
+		p := w.epoch.pools.get(key, func() *pool { return newPool(w.epoch.data, key, w.job) })
 		view = &poolView{p, map[int]*node{}}
 		w.pools[key] = view
 		w.chargeShared(p.work, p.bytes+32*layout.Points*w.walkers)
