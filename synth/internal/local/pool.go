@@ -12,13 +12,16 @@ import (
 	"github.com/folk-synth/folk/synth/internal/task"
 )
 
+// shared is a pool, or the tables of an atom and its negation.
+type shared interface{ *pool | *[2][]uint64 }
+
 // A cache computes each value once, for all walkers.
-type cache[K comparable, V *pool | *[2][]uint64] struct {
+type cache[K comparable, V shared] struct {
 	mutex  sync.Mutex
 	values map[K]*entry[V]
 }
 
-type entry [V*pool | *[2][]uint64]struct {
+type entry[V shared] struct {
 	mutex sync.Mutex
 	value V
 }
