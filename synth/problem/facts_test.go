@@ -59,7 +59,7 @@ func TestFolderVariantsChangeNothing(t *testing.T) {
 		res, err := f.Solve(t.Context())
 		facts := f.Folder.Facts
 		got := fmt.Sprint(facts.Elements("Person"), facts.Elements("Town"), facts.Table("lives").Len(), f.Folder.Outputs, f.Warnings, res.Program, err)
-		if want := "[Zoé Paris] [New York Paris] 2 [{home [[New York] [Paris]] []}] [] home(x) :- lives(_, x). <nil>"; got != want {
+		if want := "[Zoé Paris] [New York Paris] 2 [{home [[New York] [Paris]] [] {}}] [] home(x) :- lives(_, x). <nil>"; got != want {
 			t.Errorf("%s: got %s", name, got)
 		}
 	}
