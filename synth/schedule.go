@@ -41,7 +41,7 @@ func recallEngine(t *task.Task, from *carried) task.Engine {
 }
 
 func exactEngine(t *task.Task, from *carried) task.Engine {
-	return task.Engine{Share: 30, Run: func(job *task.Job) {
+	return task.Engine{Share: 12, Run: func(job *task.Job) {
 		exact.Search(job, t, &from.checkpoint, exact.Options{Share: proofShare})
 	}}
 }
@@ -62,7 +62,10 @@ func heuristicEngines(t *task.Task, from *carried) []task.Engine {
 // solution. Each size costs the proof a few times the last, so it gets the more,
 // the nearer it is to its end.
 func proofShare(job *task.Job) int {
+	const headStart = 10_000_000 // the work in which the heuristics mostly find their answer
 	switch gap := job.Ceiling() - job.State().LowerBound; {
+	case job.State().Work < headStart:
+		return 12
 	case gap < 3:
 		return 70
 	case gap < 6:

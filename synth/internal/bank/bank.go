@@ -106,8 +106,9 @@ func (c *Cell) Steps() []*Step {
 			kinds = b.insideAtoms
 		}
 		add := func(step Step, layout *table.Layout) {
-			for _, child := range rule.Children {
-				step.Children = append(step.Children, b.Cell(child, layout, kinds))
+			step.Children = make([]*Cell, len(rule.Children))
+			for i, child := range rule.Children {
+				step.Children[i] = b.Cell(child, layout, kinds)
 			}
 			step.Symmetric = !b.keepAll && rtg.Commutes(step.Op.Kind) && step.Children[0] == step.Children[1]
 			step.MustUse = !b.keepAll && step.Edge != nil && rule.Left == rule.Children[0] && rule.Op.Decl().Role() == logic.Variable
@@ -123,7 +124,7 @@ func (c *Cell) Steps() []*Step {
 			add(step, c.Layout)
 		}
 	}
-	b.space.Meter.Spend(50*len(rules) + 200*len(c.steps))
+	b.space.Meter.Spend(80*len(rules) + 500*len(c.steps))
 	b.space.Meter.Reserve(int64(170 * len(c.steps)))
 	return c.steps
 }

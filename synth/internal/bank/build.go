@@ -19,7 +19,6 @@ func (s *Step) splits(size int, count func(*Cell, int) float64, visit func(sizes
 	if spare < 0 || s.MustUse && size-s.Rule.Cost == 1 {
 		return
 	}
-	sizes := make([]int, 0, len(s.Children))
 	var share func(sizes []int, spare int, combinations float64)
 	share = func(sizes []int, spare int, combinations float64) {
 		if len(sizes) == len(s.Children) {
@@ -48,7 +47,7 @@ func (s *Step) splits(size int, count func(*Cell, int) float64, visit func(sizes
 			}
 		}
 	}
-	share(sizes, spare, 1)
+	share(make([]int, 0, len(s.Children)), spare, 1)
 }
 
 func (c *Cell) build(size int) {

@@ -204,7 +204,7 @@ func (s *search) solutions(size int, first bool) []*logic.Expr {
 // quarter of all work pays for. Since all work keeps rising, the bank reaches any
 // size in the end, and so saturates if memory allows.
 func (s *search) saturate(size int) {
-	const trifle, levelEffort = 1_500_000, 5000
+	const trifle, levelEffort = 1_000_000, 20_000
 	for s.saturatedTo < size && !s.options.SmallBank {
 		allowed := max(trifle, (s.account.Work+s.spineWork)/3-s.saturationWork)
 		if f := s.root.Forecast(s.saturatedTo+1, int(allowed/levelEffort)); f.Work > float64(allowed) || !s.fits(f) {

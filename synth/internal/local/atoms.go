@@ -92,7 +92,7 @@ func (w *walker) substitute(n *node, v, u int) *node {
 	case n.atom != nil:
 		to := slices.Clone(w.identity)
 		to[v] = u
-		return literal(w.rename(n.atom, to), n.negated)
+		return w.stock.literal(w.rename(n.atom, to), n.negated)
 	case n.isQuantifier():
 		return n.with(0, w.substitute(n.operands[0], v, u))
 	}

@@ -14,12 +14,13 @@ import (
 type node struct {
 	kind     logic.Kind
 	negated  bool
+	hasHole  bool
 	variable int
 	atom     *atom
 	operands [2]*node
 	free     scope.Set
 	count    int // of nodes
-	hasHole  bool
+	stock    *stock
 
 	layout *table.Layout
 	edge   *table.Edge
@@ -29,25 +30,27 @@ type node struct {
 
 const kindHole logic.Kind = 0
 
-func literal(a *atom, negated bool) *node {
-	return &node{kind: logic.KindApply, atom: a, negated: negated, free: a.free, count: 1}
+func (s *stock) literal(a *atom, negated bool) *node {
+	return s.take(node{kind: logic.KindApply, atom: a, negated: negated, free: a.free, count: 1})
 }
 
 // hole returns a hole whose filler is to use some variables.
-func hole(uses scope.Set) *node { return &node{kind: kindHole, free: uses, count: 1, hasHole: true} }
+func (s *stock) hole(uses scope.Set) *node {
+	return s.take(node{kind: kindHole, free: uses, count: 1, hasHole: true})
+}
 
 func junction(kind logic.Kind, a, b *node) *node {
-	return &node{
+	return a.stock.take(node{
 		kind: kind, operands: [2]*node{a, b},
 		free: a.free.Union(b.free), count: 1 + a.count + b.count, hasHole: a.hasHole || b.hasHole,
-	}
+	})
 }
 
 func quantifier(kind logic.Kind, v int, body *node) *node {
-	return &node{
+	return body.stock.take(node{
 		kind: kind, variable: v, operands: [2]*node{body},
 		free: body.free.Without(v), count: 1 + body.count, hasHole: body.hasHole,
-	}
+	})
 }
 
 func (n *node) isQuantifier() bool { return scope.Quantifies(n.kind) }
@@ -85,7 +88,7 @@ func dual(kind logic.Kind) logic.Kind {
 func negate(n *node) *node {
 	switch {
 	case n.atom != nil:
-		return literal(n.atom, !n.negated)
+		return n.stock.literal(n.atom, !n.negated)
 	case n.isQuantifier():
 		return quantifier(dual(n.kind), n.variable, negate(n.operands[0]))
 	case n.kind == logic.KindIff:
@@ -152,7 +155,7 @@ func (w *walker) read(e *logic.Expr) *node {
 	var operands [2]*node
 	if kind := e.Kind(); kind < logic.KindNot {
 		if a := w.atomOf(e); a != nil {
-			return literal(a, false)
+			return w.stock.literal(a, false)
 		}
 		return nil
 	}
@@ -197,11 +200,11 @@ func (w *walker) place(n *node, layout *table.Layout) *node {
 	var placed *node
 	switch {
 	case n.kind == kindHole:
-		placed = hole(needed)
+		placed = w.stock.hole(needed)
 	case n.atom != nil && renamed:
-		placed = literal(w.rename(n.atom, w.renaming), n.negated)
+		placed = w.stock.literal(w.rename(n.atom, w.renaming), n.negated)
 	case n.atom != nil:
-		placed = literal(n.atom, n.negated)
+		placed = w.stock.literal(n.atom, n.negated)
 	case n.isQuantifier():
 		placed = w.placeQuantifier(n, layout, needed)
 	default:

@@ -54,7 +54,7 @@ func newStage(number, level int, memory int64) stage {
 		mines:      level >= 1 && level <= 4, // after that it would only repeat itself
 		work:       int64(20e6) << min(2*level, 8) / int64(walkers),
 		bytes:      memory / 4 / int64(walkers),
-		poolBudget: 600 << (2 * min(level/4, 2)),
+		poolBudget: [...]int{150, 600, 600, 600, 2400, 2400, 2400, 2400, 9600}[min(level, 8)],
 		maxPoints:  int(min(int64(4000)<<min(2*level+number/8, 12), memory>>13)),
 	}
 }

@@ -61,6 +61,7 @@ func (w *walker) mine(kept int, until int64) *node {
 	}
 	w.threshold = math.Inf(1)
 	for m.extend(nil, 0); m.leads.Len() > 0 && w.meter.Work < until && !w.over(); {
+		w.stock.keep() // leads and patterns hold their nodes
 		l := m.leads.Take()
 		w.meter.Spend(500)
 		w.path.follow(l.formula, -1)
@@ -134,7 +135,7 @@ func (m *miner) extend(n *node, surprise float64) {
 			if added.Len() < len(classes) || inner && len(classes) != 1 {
 				continue
 			}
-			raw := hole(added)
+			raw := m.stock.hole(added)
 			for v := range added.All() {
 				if inner {
 					raw, added = quantifier(dual(m.prefix), v, raw), scope.Set{}

@@ -75,7 +75,7 @@ func (w *walker) withNewVariables(beside *node, kind logic.Kind) *node {
 		}
 		taken, uses, added = taken.With(a.variable), uses.With(a.variable), append(added, a)
 	}
-	n := hole(uses)
+	n := w.stock.hole(uses)
 	for depth := last + 1; depth >= 0; depth-- {
 		if depth < last {
 			n = p.nodes[depth].with(p.sides[depth], n)

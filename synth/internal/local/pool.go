@@ -164,6 +164,7 @@ func (w *walker) filler(view *poolView, i, role int) *node {
 		f := view.fillers[i]
 		w.meter.Reserve(int64(100 * f.Size))
 		view.read[i] = w.read(f.Expr())
+		w.stock.keep()
 		w.meter.Spend(200 * f.Size)
 	}
 	if role&1 == 1 {

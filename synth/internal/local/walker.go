@@ -19,7 +19,7 @@ const (
 	nodePrice     = 0.3
 	temperature   = 0.2
 	patience      = 1500 // steps without a new low, in the shortest runs
-	reweighEvery  = 150  // steps
+	reweighEvery  = 70   // steps
 	forgetting    = 0.1  // the chance that a met constraint loses weight
 	heaviest      = 30   // times largestSample, this stays below 1<<16
 	fromBest      = 0.25 // the chance that a run starts at the best solution
@@ -58,6 +58,7 @@ type walker struct {
 	identity, renaming []int
 	path               path
 	roles              []int
+	stock              stock
 	tally              goal.Tally
 }
 
@@ -141,6 +142,7 @@ func (w *walker) anneal(from *node, weight, steps int) {
 	w.current, w.threshold = nil, math.Inf(1)
 	for w.consider(from); w.current == nil && !w.over(); {
 		w.consider(w.grow(0, w.root, w.random.IntN(3)))
+		w.stock.recall()
 	}
 	var measured *node
 	lowest := math.Inf(1)
@@ -164,6 +166,7 @@ func (w *walker) step() {
 	w.threshold = w.energy + w.temperature*w.random.ExpFloat64()
 	n := w.path.follow(w.current, w.random.IntN(w.current.count))
 	w.consider(moves[w.random.IntN(len(moves))](w, n))
+	w.stock.recall()
 }
 
 // reweigh makes the unmet constraints count for more, until the formula that
@@ -242,6 +245,7 @@ func (w *walker) consider(raw *node) {
 	}
 	if energy := float64(penalty) + w.sizeEnergy(cost); energy <= w.threshold {
 		w.current, w.energy = n, energy
+		w.stock.keep()
 		// A scan can give up once the fillers have failed to mend what is unmet.
 		w.promote(func(c sample.Constraint) bool { return !c.Met(value) })
 	}
