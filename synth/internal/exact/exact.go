@@ -53,7 +53,7 @@ func (c *Checkpoint) add(t *task.Task, ids []int) {
 
 // Options tune a search. The zero value is the default.
 type Options struct {
-	// Share, if set, is asked before each size for the job's share of the work.
+	// Share, if set, is asked at each size for the job's share of the work.
 	Share func(*task.Job) int
 	// SmallBank builds no level that spines can do without, and shares them out
 	// early, so that tests of small problems reach that code. It is not complete.
@@ -63,6 +63,10 @@ type Options struct {
 	// nothing, runs in one job, and ends quietly rather than take more bytes.
 	fragmentMemory int64
 }
+
+// soloShare bounds the share while the search is one job, which would otherwise
+// keep the other workers waiting in each round.
+const soloShare = 30
 
 // Search runs until the task is settled, and keeps the checkpoint up to date.
 func Search(job *task.Job, t *task.Task, at *Checkpoint, options Options) {
@@ -164,7 +168,7 @@ func (s *search) smallest(at *Checkpoint) *logic.Expr {
 			return nil
 		}
 		if s.options.Share != nil {
-			s.job.SetShare(s.options.Share(s.job))
+			s.job.SetShare(min(s.options.Share(s.job), soloShare))
 		}
 		if found := s.solutions(at.Size, true); len(found) > 0 {
 			return found[0]

@@ -38,6 +38,9 @@ func (s *search) fromSpines(size int, first bool) []*logic.Expr {
 	if len(walks) == 1 {
 		run(0, s.job)
 	} else {
+		if s.options.Share != nil {
+			s.job.SetShare(s.options.Share(s.job))
+		}
 		s.job.Fork(len(walks), run)
 	}
 	var found []*logic.Expr

@@ -102,14 +102,20 @@ func (w *walker) substitute(n *node, v, u int) *node {
 func (w *walker) literalTable(a *atom, negated bool, layout *table.Layout) []uint64 {
 	tables := a.tables[layout]
 	if tables == nil {
+		if !w.evaluated[layout] {
+			w.evaluated[layout] = true
+			w.meter.Reserve(int64(4 * (1 + layout.Scope.Visible().Len()) * layout.Points))
+		}
+		built := false
 		tables = w.epoch.tables.get(tableKey{a.key, layout.Scope}, func() *[2][]uint64 {
+			built = true
 			l := w.unmetered.Layout(layout.Scope)
 			both := [2][]uint64{l.Eval(a.expr), make([]uint64, l.Width(false))}
 			l.Connect(logic.KindNot, both[1], both[0], both[0])
 			return &both
 		})
 		a.tables[layout] = tables
-		w.chargeShared(600+a.expr.Size()*(100+2*layout.Points), 250+16*layout.Width(false))
+		w.chargeShared(600+a.expr.Size()*(100+2*layout.Points), 300+16*layout.Width(false), built)
 	}
 	w.meter.Spend(20)
 	return tables[sign(negated)]

@@ -9,10 +9,12 @@ package local
 
 import (
 	"slices"
+	"sync/atomic"
 
 	"github.com/folk-synth/folk/internal/rtg"
 	"github.com/folk-synth/folk/logic"
 	"github.com/folk-synth/folk/synth/internal/sample"
+	"github.com/folk-synth/folk/synth/internal/sched"
 	"github.com/folk-synth/folk/synth/internal/scope"
 	"github.com/folk-synth/folk/synth/internal/table"
 	"github.com/folk-synth/folk/synth/internal/task"
@@ -32,6 +34,7 @@ type search struct {
 // An epoch is a stretch of the search on one sample, with what its walkers share.
 type epoch struct {
 	data   *table.Data
+	bytes  atomic.Int64
 	pools  cache[poolKey, *pool]
 	tables cache[tableKey, *[2][]uint64]
 }
@@ -41,19 +44,20 @@ type epoch struct {
 type stage struct {
 	number, walkers       int
 	mines                 bool
-	work, bytes           int64 // for each walker
+	work                  int64 // for each walker
+	bytes                 int64 // for all
 	poolBudget, maxPoints int
 }
 
 // newStage returns the limits after level stages have run out, and number have
-// ended in all. Together the walkers take a quarter of the memory.
+// ended in all. Together the walkers take a third of the memory.
 func newStage(number, level int, memory int64) stage {
 	walkers := 2 << min(level/2, 2)
 	return stage{
 		number: number, walkers: walkers,
 		mines:      level >= 1 && level <= 4, // after that it would only repeat itself
 		work:       int64(20e6) << min(2*level, 8) / int64(walkers),
-		bytes:      memory / 4 / int64(walkers),
+		bytes:      memory / 3,
 		poolBudget: [...]int{150, 600, 600, 600, 2400, 2400, 2400, 2400, 9600}[min(level, 8)],
 		maxPoints:  int(min(int64(4000)<<min(2*level+number/8, 12), memory>>13)),
 	}
@@ -72,11 +76,15 @@ func Search(job *task.Job, t *task.Task, seed *logic.Expr, share func(*task.Job)
 	s := newSearch(job, t, seed)
 	constraints := sample.Spread(t, firstSample)
 	var e *epoch
+	held := sched.Account{Meter: job}
 	for number, level := 0, 0; ; number++ {
 		if job.SetShare(share(job)); e == nil {
 			e = &epoch{data: table.NewData(sample.New(t, constraints), s.variables)}
 			job.Spend(1000 * len(constraints))
 		}
+		// What earlier walkers have built for the epoch is held here.
+		held.Close()
+		held.Reserve(e.bytes.Load())
 		st := newStage(number, level, job.MemoryLimit())
 		walkers := make([]*walker, st.walkers)
 		job.Fork(st.walkers, func(i int, child *task.Job) bool {
@@ -85,12 +93,15 @@ func Search(job *task.Job, t *task.Task, seed *logic.Expr, share func(*task.Job)
 			return true
 		})
 		at := slices.IndexFunc(walkers, func(w *walker) bool { return w != nil && w.counterexamples != nil })
-		if at < 0 {
+		switch {
+		case at >= 0:
+			s.seed, constraints, e = walkers[at].almost, append(constraints, walkers[at].counterexamples...), nil
+			constraints = constraints[max(0, len(constraints)-largestSample):]
+		case slices.ContainsFunc(walkers, func(w *walker) bool { return w != nil && w.full }):
+			e = nil
+		default:
 			level++
-			continue
 		}
-		s.seed, constraints, e = walkers[at].almost, append(constraints, walkers[at].counterexamples...), nil
-		constraints = constraints[max(0, len(constraints)-largestSample):]
 	}
 }
 

@@ -150,10 +150,14 @@ func (w *walker) poolOf(role int, layout *table.Layout) *poolView {
 	key := poolKey{w.spelling.nonterminals[role/2], layout.Scope, w.poolBudget}
 	view := w.pools[key]
 	if view == nil {
-		p := w.epoch.pools.get(key, func() *pool { return newPool(w.epoch.data, key, w.job) })
+		built := false
+		p := w.epoch.pools.get(key, func() *pool {
+			built = true
+			return newPool(w.epoch.data, key, w.job)
+		})
 		view = &poolView{p, map[int]*node{}}
 		w.pools[key] = view
-		w.chargeShared(p.work, p.bytes+32*layout.Points*w.walkers)
+		w.chargeShared(p.work, p.bytes, built)
 	}
 	return view
 }

@@ -36,7 +36,8 @@ type walker struct {
 	random *rand.Rand
 
 	root      *table.Layout
-	unmetered *table.Space // for what the walkers share
+	unmetered *table.Space           // for what the walkers share
+	evaluated map[*table.Layout]bool // the scopes that unmetered has arrays for
 	context   *goal.Context
 	atoms     map[string]*atom
 	pools     map[poolKey]*poolView
@@ -54,6 +55,7 @@ type walker struct {
 	// almost fits the sample but not the counterexamples.
 	almost          *logic.Expr
 	counterexamples []int
+	full            bool // the walkers have used up their memory
 
 	identity, renaming []int
 	path               path
@@ -66,7 +68,7 @@ func newWalker(s *search, e *epoch, st stage, number int, job *task.Job) *walker
 	w := &walker{
 		search: s, epoch: e, stage: st, job: job,
 		random: rand.New(rand.NewPCG(uint64(st.number), uint64(number))),
-		atoms:  map[string]*atom{}, pools: map[poolKey]*poolView{},
+		atoms:  map[string]*atom{}, pools: map[poolKey]*poolView{}, evaluated: map[*table.Layout]bool{},
 		constraints: slices.Clone(e.data.Constraints), weights: slices.Repeat([]int{1}, len(e.data.Constraints)),
 	}
 	w.meter.Meter = job
@@ -81,16 +83,22 @@ func newWalker(s *search, e *epoch, st stage, number int, job *task.Job) *walker
 	return w
 }
 
-// chargeShared pays a walker's part of something that all may use. It does so
-// whoever built it, so that timing has no say in the course of the search.
-func (w *walker) chargeShared(work, bytes int) {
+// chargeShared pays a walker's part of the work for something that all may use.
+// It does so whoever built it, so that timing has no say in the course of the
+// search. The memory is held by the one that did, since only the sum is read.
+func (w *walker) chargeShared(work, bytes int, built bool) {
+	if built {
+		w.epoch.bytes.Add(int64(bytes))
+		w.job.Reserve(int64(bytes))
+	}
+	w.meter.Reserve(100)
 	w.meter.Spend(100 + 2*work/(w.walkers+1))
-	w.meter.Reserve(int64(100 + 2*bytes/(w.walkers+1)))
 }
 
-// over reports whether the walker's part of the stage has ended.
+// over reports whether the stage has ended.
 func (w *walker) over() bool {
-	return w.counterexamples != nil || w.meter.Work > w.work || w.meter.Bytes > w.bytes
+	w.full = w.job.FamilyMemory() > w.bytes
+	return w.full || w.counterexamples != nil || w.meter.Work > w.work
 }
 
 func (w *walker) run(number int) {

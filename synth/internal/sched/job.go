@@ -34,6 +34,8 @@ type Job[S any] struct {
 	unbilled int
 	poll     int // unbilled work that ends the fast path of Spend
 	reserved int64
+	// familyMemory is what the job and its children held at the start of the round.
+	familyMemory int64
 
 	started, finished bool
 
@@ -130,6 +132,10 @@ func (j *Job[S]) TryReserve(bytes int64) bool {
 
 // MemoryLimit returns the bytes that all jobs together may reserve.
 func (j *Job[S]) MemoryLimit() int64 { return j.run.Memory }
+
+// FamilyMemory returns what a forked job, its siblings and their parent held at
+// the start of the round.
+func (j *Job[S]) FamilyMemory() int64 { return j.parent.familyMemory }
 
 // Context returns the context of the run.
 func (j *Job[S]) Context() context.Context { return j.run.ctx }

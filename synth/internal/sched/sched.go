@@ -185,6 +185,10 @@ func (r *run[S]) merge() error {
 			}
 			continue
 		}
+		// A parent comes before its children.
+		if j.familyMemory = j.reserved; j.parent != nil {
+			j.parent.familyMemory += j.reserved
+		}
 		live = append(append(live, j), j.spawned...)
 		j.spawned = nil
 	}
