@@ -3,6 +3,7 @@ package sched
 import (
 	"context"
 	"runtime"
+	"time"
 )
 
 // pollEvery is the work between two looks at the context within a turn.
@@ -32,7 +33,9 @@ type Job[S any] struct {
 	share    float64
 	credit   int64
 	unbilled int
-	poll     int // unbilled work that ends the fast path of Spend
+	began    time.Time
+	pace     float64 // nanoseconds per unit in recent turns
+	poll     int     // unbilled work that ends the fast path of Spend
 	reserved int64
 	// familyMemory is what the job and its children held at the start of the round.
 	familyMemory int64
@@ -52,11 +55,11 @@ type Job[S any] struct {
 }
 
 func (r *run[S]) newJob(parent *Job[S], share float64, body func(*Job[S])) *Job[S] {
-	return &Job[S]{run: r, parent: parent, share: share, body: body, turn: make(chan struct{}), offerCost: Unbounded}
+	return &Job[S]{run: r, parent: parent, share: share, body: body, turn: make(chan struct{}), offerCost: Unbounded, pace: 1}
 }
 
 func (j *Job[S]) resume() {
-	j.poll = int(min(j.credit, pollEvery))
+	j.poll, j.began = int(min(j.credit, pollEvery)), time.Now()
 	if j.started {
 		j.turn <- struct{}{}
 		return
@@ -97,6 +100,7 @@ func (j *Job[S]) checkpoint() {
 // Yield gives up the rest of the turn.
 func (j *Job[S]) Yield() {
 	j.bill()
+	j.pace = (j.pace + float64(time.Since(j.began))/float64(j.work+1000)) / 2
 	j.run.paused <- j
 	if _, goOn := <-j.turn; !goOn {
 		runtime.Goexit()

@@ -132,7 +132,9 @@ func (r *run[S]) round(quantum int64) {
 			}
 		}
 	}
-	slices.SortStableFunc(ready, func(a, b *Job[S]) int { return cmp.Compare(b.credit, a.credit) })
+	// Long turns go first, so that the workers end together. The clock may decide
+	// this, since jobs do not see each other within a round.
+	slices.SortStableFunc(ready, func(a, b *Job[S]) int { return cmp.Compare(float64(b.credit)*b.pace, float64(a.credit)*a.pace) })
 	running := 0
 	for _, j := range ready {
 		if running == r.Workers {
