@@ -64,9 +64,9 @@ type Options struct {
 	fragmentMemory int64
 }
 
-// soloShare bounds the share while the search is one job, which would otherwise
-// keep the other workers waiting in each round.
-const soloShare = 30
+// soloShare is the share while the search is one job. It stays below half of what
+// the other engines have, or their workers would wait for it in each round.
+func soloShare(share int) int { return min(share, (100-share)*2/5) }
 
 // Search runs until the task is settled, and keeps the checkpoint up to date.
 func Search(job *task.Job, t *task.Task, at *Checkpoint, options Options) {
@@ -168,7 +168,7 @@ func (s *search) smallest(at *Checkpoint) *logic.Expr {
 			return nil
 		}
 		if s.options.Share != nil {
-			s.job.SetShare(min(s.options.Share(s.job), soloShare))
+			s.job.SetShare(soloShare(s.options.Share(s.job)))
 		}
 		if found := s.solutions(at.Size, true); len(found) > 0 {
 			return found[0]
