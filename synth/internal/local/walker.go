@@ -14,7 +14,7 @@ import (
 )
 
 // The settings of annealing, in units of one unmet constraint. They were chosen
-// by trial on generated problems; halving or doubling one changes little.
+// by trial on problems with 48 examples, and checked on fresh ones.
 const (
 	nodePrice     = 0.3
 	temperature   = 0.2
