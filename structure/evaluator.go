@@ -51,11 +51,12 @@ type node struct {
 
 	// Remembering the values of quantifiers and shared parts under each
 	// assignment keeps evaluation polynomial however deep they nest.
-	remember    bool
-	reads       []*name // the first-order variables that occur free
-	higherOrder bool    // a relation or function variable occurs inside
-	known       map[string]int
-	epoch       int
+	remember bool
+	reads    []*name // the first-order variables that occur free
+	calls    []*name // the relation and function variables that no quantifier inside binds
+	idle     bool    // a quantifier whose variable does not occur
+	known    map[string]int
+	epoch    int
 
 	heads  []*name // of a let
 	params [][]*name
@@ -104,23 +105,20 @@ func (ev *Evaluator) compile(e *logic.Expr, shared map[*logic.Expr]*node) *node 
 	for _, child := range e.Children() {
 		c := ev.compile(child, shared)
 		n.children, n.args = append(n.children, c), append(n.args, 0)
-		n.higherOrder = n.higherOrder || c.higherOrder
-		for _, v := range c.reads {
-			if !slices.Contains(n.reads, v) {
-				n.reads = append(n.reads, v)
-			}
-		}
+		n.reads, n.calls = join(n.reads, c.reads...), join(n.calls, c.calls...)
 	}
 	if d := e.Decl(); d != nil && !d.Interpreted() {
 		n.name = ev.nameOf(d)
 		switch {
 		case n.kind != logic.KindApply:
-			n.reads = slices.DeleteFunc(n.reads, func(v *name) bool { return v == n.name })
+			bound := func(v *name) bool { return v == n.name }
+			n.idle = !slices.ContainsFunc(n.reads, bound) && !slices.ContainsFunc(n.calls, bound)
+			n.reads, n.calls = slices.DeleteFunc(n.reads, bound), slices.DeleteFunc(n.calls, bound)
 			n.remember = n.children[0].quantifies()
 		case d.Role() == logic.Variable:
 			n.reads = []*name{n.name}
 		default:
-			n.higherOrder = true
+			n.calls = join(n.calls, n.name)
 		}
 	}
 	for _, d := range e.Definitions() {
@@ -131,6 +129,15 @@ func (ev *Evaluator) compile(e *logic.Expr, shared map[*logic.Expr]*node) *node 
 		n.heads, n.params = append(n.heads, ev.nameOf(d.Name)), append(n.params, params)
 	}
 	return n
+}
+
+func join(set []*name, more ...*name) []*name {
+	for _, v := range more {
+		if !slices.Contains(set, v) {
+			set = append(set, v)
+		}
+	}
+	return set
 }
 
 // quantifies reports whether the node is or holds a binder. An innermost
@@ -245,7 +252,7 @@ func (ev *Evaluator) value(n *node) int {
 	if n.known == nil {
 		n.known = map[string]int{}
 	}
-	if n.higherOrder && n.epoch != ev.epoch {
+	if len(n.calls) > 0 && n.epoch != ev.epoch {
 		n.epoch = ev.epoch
 		clear(n.known)
 	}
@@ -260,7 +267,7 @@ func (ev *Evaluator) value(n *node) int {
 	if !ok {
 		epoch := ev.epoch
 		value = ev.compute(n)
-		if !n.higherOrder || epoch == ev.epoch {
+		if len(n.calls) == 0 || epoch == ev.epoch {
 			n.known[string(key)] = value
 		}
 	}

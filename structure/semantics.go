@@ -74,7 +74,7 @@ func (ev *Evaluator) apply(n *node) int {
 		return n.name.element
 	}
 	args := n.args
-	if n.higherOrder {
+	if len(n.calls) > 0 {
 		args = make([]int, len(args)) // a call may come back to this node
 	}
 	for i, child := range n.children {
@@ -89,6 +89,9 @@ func (ev *Evaluator) apply(n *node) int {
 }
 
 func (ev *Evaluator) quantify(n *node, decisive Truth) int {
+	if n.idle {
+		return ev.value(n.children[0]) // no sort is empty
+	}
 	outer, d := *n.name, n.expr.Decl()
 	result := ev.junction(decisive, n.size, func(i int) int {
 		if d.Role() == logic.Variable {
