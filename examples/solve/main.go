@@ -49,11 +49,11 @@ func main() {
 }
 
 // tuneCollector lets garbage pile up while memory is plentiful, and keeps the
-// whole process near the search's limit. The environment has the last word.
+// whole process within the search's limit, or near a small one. The environment has the last word.
 func tuneCollector(memory int64) {
-	const runtimeBytes = 8 << 20
+	const runtimeBytes, small = 8 << 20, 128 << 20
 	if os.Getenv("GOMEMLIMIT") == "" {
-		debug.SetMemoryLimit(memory + max(memory/8, runtimeBytes))
+		debug.SetMemoryLimit(max(memory-memory/16, min(memory, small)+runtimeBytes))
 	}
 	if os.Getenv("GOGC") == "" {
 		debug.SetGCPercent(400)
