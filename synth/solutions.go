@@ -64,9 +64,15 @@ func (p problem) list(ctx context.Context, options []Option, emit func(*logic.Ex
 		return err
 	}
 	l := &listing{task: t, distinct: s.distinct, meanings: map[string]bool{}}
-	if s.distinct && len(t.Implications) == 0 && t.Tolerance == 0 && l.fullyLabelled() {
-		emit(smallest.Formula)
-		return nil
+	if s.distinct {
+		if l.lanes, err = everyLane(t); err != nil {
+			return err
+		}
+		// Labels on every lane leave room for one meaning.
+		if len(t.Implications) == 0 && t.Tolerance == 0 && len(sample.Whole(t).Lanes) == len(l.lanes) {
+			emit(smallest.Formula)
+			return nil
+		}
 	}
 	deliver := func(sched.State[*logic.Expr]) {
 		for _, e := range l.ready {
@@ -95,28 +101,24 @@ type listing struct {
 	err      error
 }
 
-// fullyLabelled lists the lanes, and reports whether each has a demand.
-func (l *listing) fullyLabelled() bool {
-	for example, s := range l.task.Examples {
-		tuples := [][]int{nil}
-		for _, v := range l.task.Free {
-			if len(l.lanes)+combin.Times(len(tuples), s.Size(v.Sort()), MaxTuples+1) > MaxTuples {
-				l.err = errTooManyTuples
-				return false
+// everyLane lists each example with each tuple for the answer variables.
+func everyLane(t *task.Task) ([]sample.Lane, error) {
+	var lanes []sample.Lane
+	for example, s := range t.Examples {
+		columns, count := make([][]int, len(t.Free)), 1
+		for i, v := range t.Free {
+			if count = combin.Times(count, s.Size(v.Sort()), MaxTuples+1); len(lanes)+count > MaxTuples {
+				return nil, errTooManyTuples
 			}
-			var longer [][]int
-			for _, tuple := range tuples {
-				for element := range s.Size(v.Sort()) {
-					longer = append(longer, append(slices.Clip(tuple), element))
-				}
+			for element := range s.Size(v.Sort()) {
+				columns[i] = append(columns[i], element)
 			}
-			tuples = longer
 		}
-		for _, tuple := range tuples {
-			l.lanes = append(l.lanes, sample.Lane{Example: example, Tuple: tuple})
+		for tuple := range combin.Tuples(columns) {
+			lanes = append(lanes, sample.Lane{Example: example, Tuple: slices.Clone(tuple)})
 		}
 	}
-	return len(sample.Whole(l.task).Lanes) == len(l.lanes)
+	return lanes, nil
 }
 
 // candidates returns a function that lists at least the solutions of one cost.
@@ -127,7 +129,7 @@ func (l *listing) candidates(job *task.Job) func(cost int) (trees []*logic.Expr,
 		last := t.Grammar.MaxCost()
 		return func(cost int) (trees []*logic.Expr, more bool) {
 			recursion.Enumerate(job, t, cost, func(e *logic.Expr) {
-				job.Reserve(int64(e.Size()) * 128)
+				job.Reserve(int64(e.Size()) * task.NodeBytes)
 				trees = append(trees, e)
 			})
 			return trees, cost < last
@@ -140,12 +142,6 @@ func (l *listing) candidates(job *task.Job) func(cost int) (trees []*logic.Expr,
 }
 
 func (l *listing) run(job *task.Job, from, to int) {
-	if l.distinct && l.lanes == nil {
-		l.fullyLabelled()
-	}
-	if l.err != nil {
-		return
-	}
 	list := l.candidates(job)
 	for cost, more := from, true; more && cost <= to; cost++ {
 		var trees []*logic.Expr

@@ -230,13 +230,15 @@ func TestResumeRefusesAnotherProblem(t *testing.T) {
 
 // meaning spells the values of e on every example and tuple.
 func meaning(t rapid.TB, c testkit.Case, e *logic.Expr) string {
-	l := listing{task: c.Task}
-	l.fullyLabelled()
+	lanes, err := everyLane(c.Task)
+	if err != nil {
+		t.Fatalf("%v", err)
+	}
 	ev, err := structure.NewEvaluator(e, c.Free...)
 	var values []int
-	for i := 0; i < len(l.lanes) && err == nil; i++ {
+	for i := 0; i < len(lanes) && err == nil; i++ {
 		var value int
-		value, err = ev.Eval(context.Background(), c.Examples[l.lanes[i].Example], l.lanes[i].Tuple...)
+		value, err = ev.Eval(context.Background(), c.Examples[lanes[i].Example], lanes[i].Tuple...)
 		values = append(values, value)
 	}
 	if err != nil {

@@ -234,15 +234,12 @@ func (s *search) fromBank(size int, first bool) []*logic.Expr {
 		t := s.root.Table(class)
 		s.account.Spend(10 + 6*len(s.sample.Constraints))
 		if s.sample.Faults(func(lane int) int { return s.root.Layout.Value(t, s.root.Term, lane) }) <= s.sample.Task.Tolerance {
-			s.account.Reserve(int64(size) * nodeBytes)
+			s.account.Reserve(int64(size) * task.NodeBytes)
 			found = append(found, s.root.Expr(class))
 		}
 	}
 	return found
 }
-
-// nodeBytes is about the memory of one node of a [logic.Expr].
-const nodeBytes = 128
 
 // A Lister lists solutions size by size, for sizes that rise.
 type Lister struct{ s *search }

@@ -239,7 +239,7 @@ func (w *walk) record(e *logic.Expr) {
 		}
 		e = l.step.Rule.Op.With(children...)
 	}
-	w.meter.Reserve(int64(e.Size()) * nodeBytes)
+	w.meter.Reserve(int64(e.Size()) * task.NodeBytes)
 	w.meter.Spend(200 * e.Size())
 	w.found = append(w.found, e)
 }

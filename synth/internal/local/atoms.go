@@ -7,6 +7,7 @@ import (
 	"github.com/folk-synth/folk/logic"
 	"github.com/folk-synth/folk/synth/internal/scope"
 	"github.com/folk-synth/folk/synth/internal/table"
+	"github.com/folk-synth/folk/synth/internal/task"
 )
 
 // An atom is an atomic formula, which the search takes as a whole. Each walker
@@ -48,7 +49,7 @@ func (w *walker) atomOf(e *logic.Expr) *atom {
 	w.spelling.withNegations(a.costs[1])
 	w.atoms[a.key] = a
 	w.meter.Spend(1000*e.Size() + 10*w.spelling.effort)
-	w.meter.Reserve(int64(400 + 128*e.Size()))
+	w.meter.Reserve(int64(400 + task.NodeBytes*e.Size()))
 	return a
 }
 

@@ -20,6 +20,9 @@ type Job = sched.Job[*logic.Expr]
 // Engine searches for formulas or terms.
 type Engine = sched.Engine[*logic.Expr]
 
+// NodeBytes is about the memory of one node of a [logic.Expr].
+const NodeBytes = 128
+
 // A Kind is one of the problems of section 4 of the paper.
 type Kind int
 
