@@ -20,7 +20,8 @@ func (g *Grammar) Automaton() (*nta.Automaton, error) {
 	nonterminals := g.normal().Nonterminals
 	states := make([]string, len(nonterminals))
 	for i, n := range nonterminals {
-		if states[i] = "[" + strconv.Itoa(i) + "]"; n.Name != "" {
+		states[i] = "[" + strconv.Itoa(i) + "]"
+		if n.Name != "" {
 			states[i] = logic.NewDecl(logic.Nonterminal, n.Name, nil, "").String()
 		}
 	}

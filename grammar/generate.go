@@ -96,13 +96,7 @@ func (p *preset) operators(s *logic.Expr, kinds ...logic.Kind) {
 }
 
 // applied returns a name applied to any terms.
-func (p *preset) applied(d *logic.Decl) *logic.Expr {
-	var args []*logic.Expr
-	for _, sort := range d.Args() {
-		args = append(args, p.term(sort))
-	}
-	return logic.Apply(d, args...)
-}
+func (p *preset) applied(d *logic.Decl) *logic.Expr { return applyTo(d, p.term) }
 
 // withAtoms adds the rules for atoms and terms and finishes the grammar.
 func (p *preset) withAtoms() *Grammar {

@@ -39,6 +39,7 @@ type Grammar struct {
 	sig     *logic.Signature
 	rules   []Rule
 	weights map[string]int
+	byRule  bool // only rules have weights
 	normal  func() *rtg.Grammar
 	err     error
 }
@@ -129,7 +130,8 @@ func (n *declarations) add(d *logic.Decl) error {
 	case old == nil && d.Interpreted():
 		return fmt.Errorf("unknown symbol %v", d)
 	case old == nil:
-		if n.byName[d.Name()] = d; d.Role() != logic.Nonterminal {
+		n.byName[d.Name()] = d
+		if d.Role() != logic.Nonterminal {
 			n.variables = append(n.variables, d)
 		}
 	case old.Equal(d):
@@ -177,7 +179,8 @@ func (g *Grammar) Cost(e *logic.Expr) (cost int, derived bool) {
 	if g.Err() != nil || e.Err() != nil {
 		return 0, false
 	}
-	if cost = g.normal().Cost(e); cost == rtg.Infinite {
+	cost = g.normal().Cost(e)
+	if cost == rtg.Infinite {
 		return 0, false
 	}
 	return cost, true
@@ -185,16 +188,18 @@ func (g *Grammar) Cost(e *logic.Expr) (cost int, derived bool) {
 
 // Weigh returns the grammar in which a symbol costs weight instead of 1. The
 // symbol is a declared name or an operator as it is written: "E", "or", "=",
-// "exists". A let costs its weight once per definition.
+// "exists", "exists>=". A let costs its weight once per definition.
 func (g *Grammar) Weigh(symbol string, weight int) *Grammar {
 	if g.Err() != nil {
 		return g
 	}
 	isOperator := false
-	for kind := logic.KindEqual; kind <= logic.KindLet; kind++ {
+	for kind := logic.KindEqual; kind <= logic.KindAtLeast; kind++ {
 		isOperator = isOperator || kind.String() == symbol
 	}
 	switch declared := g.sig.Lookup(symbol) != nil; {
+	case g.byRule:
+		return &Grammar{err: fmt.Errorf("cannot weigh %q in a grammar that is weighed by rule; weigh its rules instead", symbol)}
 	case weight < 1 || weight > MaxWeight:
 		return &Grammar{err: fmt.Errorf("the weight of %q must be from 1 to %d", symbol, MaxWeight)}
 	case isOperator && declared:
@@ -230,14 +235,36 @@ func (g *Grammar) WeighRule(rules string, weight int) *Grammar {
 	return g.withRules(weighed)
 }
 
+// WeighByRule returns the grammar in which symbols cost nothing, and each use of
+// a rule costs its weight, or 1 if it has none. A chain rule may be free. That is
+// how other notations count: "r some C" has the length of C plus 2, however many
+// nodes "exists y. r(x, y) and C" adds.
+//
+// Only the search for guarded queries takes such a grammar; see [Concepts].
+func (g *Grammar) WeighByRule() *Grammar {
+	if g.Err() != nil {
+		return g
+	}
+	return (&Grammar{sig: g.sig, byRule: true}).withRules(g.Rules())
+}
+
+// withRules takes over the slice.
 func (g *Grammar) withRules(rules []Rule) *Grammar {
+	for i, rule := range rules {
+		if g.byRule && rule.Weight == 0 && !rtg.IsHole(rule.Right) {
+			rules[i].Weight = 1
+		}
+	}
 	next := FromRules(g.sig, rules...)
-	next.weights = g.weights
+	next.weights, next.byRule = g.weights, g.byRule
 	return next
 }
 
 // Weight returns the weight of the symbol at the root of e.
 func (g *Grammar) Weight(e *logic.Expr) int {
+	if g.orZero().byRule {
+		return 0
+	}
 	symbol := e.Kind().String()
 	if e.Kind() == logic.KindApply {
 		symbol = e.Decl().Name()

@@ -128,7 +128,8 @@ func (c *sortClass) find() *sortClass {
 
 // unify leaves a conflict for the typed parser, which knows its position.
 func unify(a, b *sortClass) {
-	if a, b = a.find(), b.find(); b.known {
+	a, b = a.find(), b.find()
+	if b.known {
 		a, b = b, a
 	}
 	if a != b && !b.known {

@@ -39,56 +39,6 @@ func RecursiveTerms(sig *logic.Signature, sort string, variables ...string) *Gra
 	return p.fragment(everyKind...)
 }
 
-// RecursiveFunction returns the terms that define one function and call it on
-// the inputs, which are constants of the signature:
-//
-//	D ::= let name(x, y) = B in name(in1, in2)
-//	B ::= T | ite(A, B, B)
-//
-// Terms T and atoms A are made of the parameters, calls to the function, and
-// the symbols of the signature other than the inputs. The preset declares the
-// function and its parameters itself. Sort is that of the result, and may be
-// left empty in a signature with one sort.
-func RecursiveFunction(sig *logic.Signature, name, sort string, inputs ...string) *Grammar {
-	if err := sig.Err(); err != nil {
-		return &Grammar{err: err}
-	}
-	var args []*logic.Expr
-	var sorts, params []string
-	for _, input := range inputs {
-		d := sig.Lookup(input)
-		if d == nil || d.Role() != logic.Function || d.Arity() > 0 {
-			return &Grammar{err: fmt.Errorf("the input %q is no constant", input)}
-		}
-		args, sorts = append(args, logic.Apply(d)), append(sorts, d.Sort())
-	}
-	p := newPreset(sig, nil)
-	if sort = p.sortOrOnly(sort); p.err != nil {
-		return p.grammar()
-	}
-	sig = sig.FunctionVariableOn(name, append(slices.Clip(sorts), sort)...)
-	for i, sort := range sorts {
-		param := fmt.Sprint("x", i+1)
-		if len(sorts) <= 3 {
-			param = "xyz"[i : i+1]
-		}
-		params = append(params, sig.FreshName(param))
-		sig = sig.VariableOn(params[i], sort)
-	}
-	if p = newPreset(sig, params); p.err != nil {
-		return p.grammar()
-	}
-	function, body := sig.Lookup(name), p.hole("B", sort)
-	p.add(p.hole("D", sort), logic.Let([]logic.Definition{{Name: function, Params: p.variables, Body: body}}, logic.Apply(function, args...)))
-	p.add(body, p.term(sort), logic.Ite(p.hole("A", ""), body, body))
-	p.withAtoms()
-	p.admit(function)
-	p.rules = slices.DeleteFunc(p.rules, func(r Rule) bool {
-		return r.Right.Kind() == logic.KindTrue || r.Right.Kind() == logic.KindFalse || slices.ContainsFunc(args, r.Right.Equal)
-	})
-	return p.grammar()
-}
-
 // SecondOrder returns the formulas of [FirstOrder] with quantifiers over the
 // signature's relation variables and function variables too.
 func SecondOrder(sig *logic.Signature, variables ...string) *Grammar {

@@ -60,3 +60,11 @@ func ExampleParseTree() {
 	fmt.Println(tree.Symbol(), tree.Children(), tree.Size())
 	// Output: {f 2} [a g(b)] 4
 }
+
+func ExampleAtLeast() {
+	sig := logic.NewSignature().Relation("wrote", 2).Variable("x").Variable("y")
+	x, y := sig.Lookup("x"), sig.Lookup("y")
+	prolific := logic.AtLeast(3, y, logic.Apply(sig.Lookup("wrote"), logic.Apply(x), logic.Apply(y)))
+	fmt.Println(prolific, "| size", prolific.Size())
+	// Output: exists>=3 y. wrote(x, y) | size 4
+}

@@ -26,12 +26,13 @@ const (
 	KindExists                  // a formula
 	KindIte                     // a formula and two terms of one sort
 	KindLet                     // a body per definition, then the expression that uses them
+	KindAtLeast                 // a formula
 )
 
 var spellings = [...]string{
 	KindApply: syntax.Name, KindEqual: "=", KindTrue: "true", KindFalse: "false", KindNot: "not",
 	KindAnd: "and", KindOr: "or", KindImplies: "->", KindIff: "<->",
-	KindForall: "forall", KindExists: "exists", KindIte: "ite", KindLet: "let",
+	KindForall: "forall", KindExists: "exists", KindIte: "ite", KindLet: "let", KindAtLeast: "exists>=",
 }
 
 // String returns the operator as it is written.
@@ -48,13 +49,14 @@ func (k Kind) String() string {
 // The constructors check arities and sorts. A mistake travels up to the root,
 // where [Expr.Err] and whatever uses the expression report it.
 type Expr struct {
-	kind     Kind
-	decl     *Decl
-	heads    []head
-	children []*Expr
-	sort     string
-	size     int
-	err      error
+	kind      Kind
+	threshold int32
+	decl      *Decl
+	heads     []head
+	children  []*Expr
+	sort      string
+	size      int
+	err       error
 }
 
 type head struct {
@@ -106,6 +108,21 @@ func Exists(variable *Decl, body *Expr) *Expr {
 	return build(Expr{kind: KindExists, decl: variable}, body)
 }
 
+// MaxThreshold is the most that a counting quantifier counts to.
+const MaxThreshold = 1 << 30
+
+// AtLeast returns exists>=n variable. body, over a first-order variable. It is true
+// if the body is true of n elements, false if the body is false of all but fewer
+// than n, and undefined otherwise.
+func AtLeast(n int, variable *Decl, body *Expr) *Expr {
+	if n < 1 || n > MaxThreshold {
+		return &Expr{err: errThreshold}
+	}
+	return build(Expr{kind: KindAtLeast, threshold: int32(n), decl: variable}, body)
+}
+
+var errThreshold = fmt.Errorf("a counting quantifier needs a number from 1 to %d", MaxThreshold)
+
 // Ite returns the term that is then where the condition is true, and otherwise
 // where it is false.
 func Ite(condition, then, otherwise *Expr) *Expr {
@@ -129,7 +146,7 @@ func (e *Expr) With(children ...*Expr) *Expr {
 	if err := e.orZero().err; err != nil || e == nil {
 		return &Expr{err: err}
 	}
-	return build(Expr{kind: e.kind, decl: e.decl, heads: e.heads}, children...)
+	return build(Expr{kind: e.kind, threshold: e.threshold, decl: e.decl, heads: e.heads}, children...)
 }
 
 func build(e Expr, children ...*Expr) *Expr {
@@ -170,12 +187,15 @@ func (e *Expr) inferSort() error {
 		wanted = []string{""}
 	case KindAnd, KindOr, KindImplies, KindIff:
 		wanted = []string{"", ""}
-	case KindForall, KindExists:
+	case KindForall, KindExists, KindAtLeast:
 		if err := e.decl.check(); err != nil {
 			return err
 		}
 		if e.decl.Interpreted() || e.decl.role == Nonterminal {
 			return fmt.Errorf("%v is no variable, so %s cannot bind it", e.decl, e.rootName())
+		}
+		if e.kind == KindAtLeast && e.decl.role != Variable {
+			return fmt.Errorf("%s counts elements, so it cannot bind %v", e.rootName(), e.decl)
 		}
 		wanted = []string{""}
 	case KindIte:
@@ -277,6 +297,13 @@ func (e *Expr) Kind() Kind { return e.orZero().kind }
 // Decl returns the name that the root applies or quantifies, or nil.
 func (e *Expr) Decl() *Decl { return e.orZero().decl }
 
+// Threshold returns the number of a counting quantifier, and 0 for any other root.
+func (e *Expr) Threshold() int { return int(e.orZero().threshold) }
+
+func (e *Expr) quantifies() bool {
+	return e.kind == KindForall || e.kind == KindExists || e.kind == KindAtLeast
+}
+
 // Children returns the operands of the root, in the order given at [Kind].
 func (e *Expr) Children() []*Expr { return slices.Clone(e.orZero().children) }
 
@@ -305,7 +332,7 @@ func (e *Expr) Equal(f *Expr) bool {
 			return true
 		}
 		same[[2]*Expr{e, f}] = true // a difference ends the whole comparison
-		return e.Err() == nil && f.Err() == nil && e.kind == f.kind && e.decl.Equal(f.decl) &&
+		return e.Err() == nil && f.Err() == nil && e.kind == f.kind && e.threshold == f.threshold && e.decl.Equal(f.decl) &&
 			slices.EqualFunc(e.heads, f.heads, head.equal) && slices.EqualFunc(e.children, f.children, equal)
 	}
 	return equal(e, f)

@@ -3,6 +3,7 @@ package logic
 import (
 	"fmt"
 	"slices"
+	"strconv"
 
 	"github.com/folk-synth/folk/internal/syntax"
 )
@@ -116,9 +117,17 @@ func (r *resolver) root(n *syntax.Node) (*Expr, error) {
 	var err error
 	switch root.kind {
 	case KindApply:
-		if root.decl = r.lookup(n.Name); root.decl == nil {
+		root.decl = r.lookup(n.Name)
+		if root.decl == nil {
 			err = errorAt(n.At, "unknown symbol %s", syntax.Quote(n.Name))
 		}
+	case KindAtLeast:
+		threshold, _ := strconv.Atoi(n.Name) // it saturates
+		if threshold < 1 || threshold > MaxThreshold {
+			return nil, errorAt(n.At, "%v", errThreshold)
+		}
+		root.threshold = int32(threshold)
+		fallthrough
 	case KindForall, KindExists:
 		root.decl, err = r.variable(n.Binders[0], "")
 	case KindLet:

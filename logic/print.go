@@ -1,6 +1,7 @@
 package logic
 
 import (
+	"strconv"
 	"strings"
 
 	"github.com/folk-synth/folk/internal/syntax"
@@ -19,6 +20,9 @@ const (
 // String writes the expression with the fewest parentheses that let [Parse]
 // read back the same tree.
 func (e *Expr) String() string {
+	if e == nil {
+		return "<nil>"
+	}
 	if err := e.Err(); err != nil {
 		return "<" + err.Error() + ">"
 	}
@@ -38,9 +42,8 @@ func (e *Expr) Symbol() Symbol {
 	switch e.kind {
 	case KindApply:
 		p.binder(e.decl)
-	case KindForall, KindExists:
-		p.WriteString(e.kind.String() + " ")
-		p.binder(e.decl)
+	case KindForall, KindExists, KindAtLeast:
+		p.quantifier(e)
 	case KindLet:
 		p.block(e, func(*Expr) {})
 	default:
@@ -85,7 +88,7 @@ func strength(k Kind) int {
 		return bindsOr
 	case KindAnd:
 		return bindsAnd
-	case KindNot, KindEqual, KindForall, KindExists, KindLet:
+	case KindNot, KindEqual, KindForall, KindExists, KindAtLeast, KindLet:
 		return bindsUnary
 	default:
 		return bindsPrimary
@@ -95,7 +98,7 @@ func strength(k Kind) int {
 // operand writes e where the context needs at least the given strength. A
 // quantifier or let would swallow what follows, so it stands bare only last.
 func (p *printer) operand(e *Expr, needed int, last bool) {
-	swallows := e.kind == KindForall || e.kind == KindExists || e.kind == KindLet
+	swallows := e.quantifies() || e.kind == KindLet
 	if strength(e.kind) < needed || swallows && !last {
 		p.WriteByte('(')
 		p.bare(e, true)
@@ -130,9 +133,8 @@ func (p *printer) bare(e *Expr, last bool) {
 		infix(own, own+1)
 	case KindImplies:
 		infix(own+1, own)
-	case KindForall, KindExists:
-		p.WriteString(e.kind.String() + " ")
-		p.binder(e.decl)
+	case KindForall, KindExists, KindAtLeast:
+		p.quantifier(e)
 		p.WriteString(". ")
 		p.whole(e.children[0])
 	case KindLet:
@@ -143,6 +145,15 @@ func (p *printer) bare(e *Expr, last bool) {
 		p.WriteString(" in ")
 		p.whole(e.children[len(e.heads)])
 	}
+}
+
+func (p *printer) quantifier(e *Expr) {
+	p.WriteString(e.kind.String())
+	if e.kind == KindAtLeast {
+		p.WriteString(strconv.Itoa(e.Threshold()))
+	}
+	p.WriteByte(' ')
+	p.binder(e.decl)
 }
 
 func (p *printer) block(e *Expr, body func(*Expr)) {

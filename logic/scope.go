@@ -8,7 +8,7 @@ import (
 
 // bound lists the names that the root binds in all its children.
 func (e *Expr) bound() []*Decl {
-	if e.kind == KindForall || e.kind == KindExists {
+	if e.quantifies() {
 		return []*Decl{e.decl}
 	}
 	var bound []*Decl

@@ -69,7 +69,7 @@ func (s scope) allows(e *logic.Expr) bool {
 	switch e.Kind() {
 	case logic.KindLet:
 		return !s.inBody && s.allowsLet(e.Definitions(), children[len(children)-1])
-	case logic.KindForall, logic.KindExists:
+	case logic.KindForall, logic.KindExists, logic.KindAtLeast:
 		s.binders[d.Name()] = binder{}
 	case logic.KindApply:
 		b, bound := s.binders[d.Name()]

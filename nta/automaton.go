@@ -165,7 +165,8 @@ func (a *Automaton) Weigh(cost func(logic.Symbol) int) *Automaton {
 	}
 	costs := map[logic.Symbol]int{}
 	for _, symbol := range a.Alphabet().Symbols() {
-		if costs[symbol] = cost(symbol); costs[symbol] < 0 {
+		costs[symbol] = cost(symbol)
+		if costs[symbol] < 0 {
 			return failed(fmt.Errorf("symbol %q has the negative cost %d", symbol.Name, costs[symbol]))
 		}
 	}

@@ -72,7 +72,8 @@ func equivalence(s *treeauto.Skeleton, m *treeauto.Meter) (class []int32, count 
 			for _, e := range edges[state] {
 				behaviour = append(behaviour, e.context, class[e.target])
 			}
-			if refined[state] = behaviours.Number(behaviour, m); !m.Work(len(behaviour)) {
+			refined[state] = behaviours.Number(behaviour, m)
+			if !m.Work(len(behaviour)) {
 				return nil, 0
 			}
 		}

@@ -103,7 +103,8 @@ func (s *subsets) Step(rule int, children, out []int32) []int32 {
 	fits := copy(key[1:], children) == len(children)
 	set, ok := s.steps.Get(key)
 	if !ok {
-		if set = s.successors(s.symbolOf[rule], children); fits {
+		set = s.successors(s.symbolOf[rule], children)
+		if fits {
 			s.steps.Put(key, set, s.meter)
 		}
 	}
@@ -139,7 +140,8 @@ func (s *subsets) apply(rule int, children []int32) {
 	r := &s.skeleton.Rules[rule]
 	s.lists = s.lists[:0]
 	for i, control := range r.Children {
-		if s.lists = append(s.lists, s.at(children[i], control)); len(s.lists[i]) == 0 || !s.meter.Work(1) {
+		s.lists = append(s.lists, s.at(children[i], control))
+		if len(s.lists[i]) == 0 || !s.meter.Work(1) {
 			return
 		}
 	}

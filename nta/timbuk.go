@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"slices"
 	"strconv"
 	"strings"
 	"unicode"
@@ -27,7 +28,8 @@ const maxTimbukBytes = 64 << 20
 //	succ(even) -> odd
 //	succ(odd) -> even
 //
-// A list of Ops or States that is empty is inferred from the transitions. A name
+// As in libvata, the sections before Transitions may come in any order, a section
+// or an arity may be missing, and a transition may use what is not listed. A name
 // in single quotes, with a quote doubled, may hold any text. The input is UTF-8
 // or UTF-16, of at most 64 MiB, and an arity is at most 255. An error names its
 // line.
@@ -46,8 +48,15 @@ func ReadTimbuk(r io.Reader) (*Automaton, error) {
 	if err != nil {
 		return nil, err
 	}
-	p := timbukParser{rest: text, nextLine: 1, symbols: map[logic.Symbol]bool{}}
-	if p.automaton(); p.err != nil {
+	p := timbukParser{rest: text, nextLine: 1, keywords: map[string]string{}}
+	headings := strings.Replace(text, "Final States", "Final", 1)
+	for _, keyword := range timbukKeywords {
+		if !strings.Contains(headings, keyword) {
+			p.keywords[strings.ToLower(keyword)] = keyword
+		}
+	}
+	p.automaton()
+	if p.err != nil {
 		return nil, p.err
 	}
 	return p.builder.Build()
@@ -70,10 +79,13 @@ type timbukParser struct {
 	line, nextLine int
 	err            error
 
-	builder Builder
-	symbols map[logic.Symbol]bool
-	// closed is set once a list of states has been given.
-	closed bool
+	builder   Builder
+	spellings textfile.Spellings
+	// keywords holds, by lower case, those that the text never spells properly.
+	// Only they may be in another case, so a state can still be called final.
+	keywords map[string]string
+	// inTransitions is set in the last section, where no word is a keyword.
+	inTransitions bool
 }
 
 func (p *timbukParser) fail(line int, format string, args ...any) {
@@ -85,29 +97,51 @@ func (p *timbukParser) fail(line int, format string, args ...any) {
 
 func (p *timbukParser) automaton() {
 	p.advance()
-	p.expect("Ops")
-	for p.kind == timbukName {
-		name := p.name("a symbol")
-		p.expect(":")
-		p.declare(name, p.name("an arity"))
-	}
-	p.expect("Automaton")
-	if p.kind == timbukName {
+	seen := map[string]bool{}
+	for len(seen) == 0 || p.kind != timbukEnd {
+		section := p.text
+		if p.kind != timbukSyntax || !slices.Contains(timbukKeywords, section) {
+			p.unexpected("Ops, Automaton, States, Final States or Transitions")
+			return
+		}
+		if seen[section] {
+			p.fail(p.nextLine, "%q starts a second section of its kind; a file holds one automaton", section)
+		}
+		seen[section], p.inTransitions = true, section == "Transitions"
 		p.advance()
+		p.section(section)
 	}
-	p.expect("States")
-	for p.kind == timbukName {
-		p.builder.state(p.listedState())
-	}
-	p.closed = len(p.builder.states) > 0
-	p.expect("Final")
-	p.expect("States")
-	for p.kind == timbukName {
-		p.builder.Final(p.declared(p.listedState()))
-	}
-	p.expect("Transitions")
-	for p.kind != timbukEnd {
-		p.transition()
+}
+
+func (p *timbukParser) section(keyword string) {
+	switch keyword {
+	case "Ops":
+		for p.kind == timbukName {
+			name := p.name("a symbol")
+			if p.accept(":") { // without an arity, the symbol's uses declare it
+				p.declare(name, p.name("an arity"))
+			}
+		}
+	case "Automaton":
+		if p.kind == timbukName {
+			p.advance()
+		}
+	case "States":
+		for p.kind == timbukName {
+			p.builder.state(p.listedState())
+		}
+	case "Final":
+		if p.kind == timbukEnd || !strings.EqualFold(p.text, "States") {
+			p.unexpected(`"States"`)
+		}
+		p.advance()
+		for p.kind == timbukName {
+			p.builder.Final(p.listedState())
+		}
+	default:
+		for p.kind != timbukEnd {
+			p.transition()
+		}
 	}
 }
 
@@ -117,7 +151,6 @@ func (p *timbukParser) declare(name, arity string) {
 	if err != nil || treeauto.CheckSymbol(symbol) != nil {
 		p.fail(p.line, "symbol %.80q has arity %.80q; it must be a number from 0 to %d", name, arity, treeauto.MaxArity)
 	}
-	p.symbols[symbol] = true
 	p.builder.symbols = append(p.builder.symbols, symbol)
 }
 
@@ -129,20 +162,14 @@ func (p *timbukParser) listedState() string {
 	return name
 }
 
-func (p *timbukParser) declared(state string) string {
-	if _, ok := p.builder.states[state]; p.closed && !ok {
-		p.fail(p.line, "state %.80q is not listed under States", state)
-	}
-	return state
-}
-
 func (p *timbukParser) transition() {
 	name := p.name("a transition")
 	line := p.line
 	var children []string
 	if p.accept("(") && !p.accept(")") {
 		for more := true; more; more = p.accept(",") {
-			if children = append(children, p.declared(p.name("a state"))); len(children) > treeauto.MaxArity {
+			children = append(children, p.name("a state"))
+			if len(children) > treeauto.MaxArity {
 				p.fail(line, "symbol %.80q has more than the limit of %d children", name, treeauto.MaxArity)
 			}
 		}
@@ -155,10 +182,7 @@ func (p *timbukParser) transition() {
 	if p.nextLine > p.line {
 		p.fail(line, "the transition has no target")
 	}
-	if len(p.symbols) > 0 && !p.symbols[logic.Symbol{Name: name, Arity: len(children)}] {
-		p.fail(line, "symbol %.80q with arity %d is not listed under Ops", name, len(children))
-	}
-	p.builder.Transition(p.declared(p.name("a state")), name, children...)
+	p.builder.Transition(p.name("a state"), name, children...)
 }
 
 func (p *timbukParser) accept(syntax string) bool {
@@ -176,7 +200,7 @@ func (p *timbukParser) expect(syntax string) {
 }
 
 func (p *timbukParser) name(what string) string {
-	name := p.text
+	name := p.spellings.Unify(p.text)
 	if p.kind != timbukName {
 		p.unexpected(what)
 	}
@@ -206,13 +230,26 @@ func (p *timbukParser) advance() {
 	case p.rest[0] == '\'':
 		p.quoted()
 	case n > 0:
-		if p.kind, p.text = timbukName, p.take(n); isTimbukKeyword(p.text) {
-			p.kind = timbukSyntax
-		}
+		p.word(p.take(n))
 	case p.rest[0] == '-':
 		p.kind, p.text = timbukSyntax, p.take(len("->"))
 	default:
 		p.kind, p.text = timbukSyntax, p.take(1)
+	}
+}
+
+func (p *timbukParser) word(word string) {
+	// A keyword in another case counts where a section can start.
+	mayOpen := p.nextLine > p.line || p.kind == timbukEnd
+	p.kind, p.text = timbukName, word
+	if p.inTransitions {
+		return
+	}
+	if keyword := p.keywords[strings.ToLower(word)]; keyword != "" && mayOpen {
+		p.text = keyword
+	}
+	if slices.Contains(timbukKeywords, p.text) {
+		p.kind = timbukSyntax
 	}
 }
 
@@ -240,53 +277,4 @@ func bareLength(text string) int {
 	return len(text)
 }
 
-func isTimbukKeyword(word string) bool {
-	return word == "Ops" || word == "Automaton" || word == "States" || word == "Final" || word == "Transitions"
-}
-
-// WriteTimbuk writes an explicit automaton, under a name, as [ReadTimbuk] reads
-// it. The format has no place for costs, nor for names with line breaks. Other
-// tools do not read quoted names, which are written only where needed.
-func (a *Automaton) WriteTimbuk(w io.Writer, name string) error {
-	table, err := a.Table()
-	if err != nil {
-		return err
-	}
-	spell := func(name string) string {
-		if decoded, fault := textfile.Decode([]byte("'" + name)); fault != nil || decoded[1:] != name || strings.Contains(name, "\n") {
-			err = fmt.Errorf("the name %q cannot be written in Timbuk", name)
-		}
-		if name == "" || name[0] == '\'' || bareLength(name) < len(name) || isTimbukKeyword(name) {
-			return "'" + strings.ReplaceAll(name, "'", "''") + "'"
-		}
-		return name
-	}
-	var b strings.Builder
-	list := func(before, between, after string, names []string) {
-		b.WriteString(before)
-		for i, name := range names {
-			if i > 0 {
-				b.WriteString(between)
-			}
-			b.WriteString(spell(name))
-		}
-		b.WriteString(after)
-	}
-	b.WriteString("Ops")
-	for _, symbol := range a.Alphabet().Symbols() {
-		fmt.Fprintf(&b, " %s:%d", spell(symbol.Name), symbol.Arity)
-	}
-	fmt.Fprintf(&b, "\nAutomaton %s\n", spell(name))
-	list("States ", " ", "\n", table.States)
-	list("Final States ", " ", "\nTransitions\n", table.Final)
-	for _, t := range table.Transitions {
-		if b.WriteString(spell(t.Symbol)); len(t.Children) > 0 {
-			list("(", ",", ")", t.Children)
-		}
-		fmt.Fprintf(&b, " -> %s\n", spell(t.Target))
-	}
-	if err != nil {
-		return err
-	}
-	return write(w, b.String())
-}
+var timbukKeywords = []string{"Ops", "Automaton", "States", "Final", "Transitions"}

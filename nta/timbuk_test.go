@@ -26,12 +26,18 @@ func read(text string) (*nta.Automaton, error) { return nta.ReadTimbuk(strings.N
 func TestTimbukAsPeopleSaveIt(t *testing.T) {
 	want := must(must(read(parity)).Table())
 	for name, text := range map[string]string{
-		"mark":     "\uFEFF" + parity,
-		"CRLF":     strings.ReplaceAll(parity, "\n", "\r\n\r\n"),
-		"UTF-16":   must(unicode.UTF16(unicode.LittleEndian, unicode.UseBOM).NewEncoder().String(parity)),
-		"spaces":   strings.NewReplacer(",", " , ", " -> ", "->", "zero ", "zero() ").Replace(parity),
-		"ranks":    strings.Replace(parity, "even odd", "even:0\n\todd:0", 1),
-		"inferred": strings.NewReplacer("zero:0 succ:1 sum:2", "", "even odd", "").Replace(parity),
+		"mark":                    "\uFEFF" + parity,
+		"CRLF":                    strings.ReplaceAll(parity, "\n", "\r\n\r\n"),
+		"UTF-16":                  must(unicode.UTF16(unicode.LittleEndian, unicode.UseBOM).NewEncoder().String(parity)),
+		"spaces":                  strings.NewReplacer(",", " , ", " -> ", "->", "zero ", "zero() ").Replace(parity),
+		"ranks":                   strings.Replace(parity, "even odd", "even:0\n\todd:0", 1),
+		"inferred":                strings.NewReplacer("zero:0 succ:1 sum:2", "", "even odd", "").Replace(parity),
+		"unlisted":                strings.NewReplacer(" succ:1 sum:2", "", "even odd", "even").Replace(parity),
+		"no arities":              strings.NewReplacer(":0", "", ":1", "", ":2", "").Replace(parity),
+		"no lists":                strings.SplitAfter(parity, "even odd\n")[1],
+		"reordered":               "Final States even\n" + strings.Replace(parity, "Final States even\n", "", 1),
+		"lower case":              strings.ToLower(parity),
+		"one heading in capitals": strings.Replace(parity, "Final States", "FINAL STATES", 1),
 	} {
 		if a, err := read(text); err != nil {
 			t.Errorf("%s: %v", name, err)
@@ -41,22 +47,40 @@ func TestTimbukAsPeopleSaveIt(t *testing.T) {
 	}
 }
 
+func TestTimbukNames(t *testing.T) {
+	for name, text := range map[string]string{
+		"two spellings of a leaf":   "Final States q\nTransitions\na() -> p\nf(p) -> q\na -> r",
+		"two spellings of a letter": "Final States \u00e9\nTransitions\na -> p\nf(p) -> e\u0301",
+		"keywords as states":        "States\nfinal\nFinal States final\nTransitions\na -> States\nf(States) -> final",
+	} {
+		a := must(read(text))
+		smallest := must(a.Smallest(t.Context(), nta.Limits{}))
+		if smallest.Tree.String() != "f(a)" || len(a.Alphabet().Symbols()) != 2 {
+			t.Errorf("%s: got %v over %v", name, smallest.Tree, a.Alphabet().Symbols())
+		}
+	}
+	if err := must(nta.NewBuilder().Transition("\u00e9", "e\u0301").Build()).WriteTimbuk(io.Discard, "A"); err == nil {
+		t.Error("two names were written that read as one")
+	}
+}
+
 type spaces struct{}
 
 func (spaces) Read(p []byte) (int, error) { return copy(p, strings.Repeat(" ", len(p))), nil }
 
 func TestTimbukErrors(t *testing.T) {
 	for _, c := range [][3]string{
-		{parity, "", `line 1: expected "Ops", found the end`},
+		{parity, "", `line 1: expected Ops, Automaton, States, Final States or Transitions, found the end`},
 		{"succ:1", "succ:one", `line 1: symbol "succ" has arity "one"`},
 		{"succ:1", "succ:256", "from 0 to 255"},
 		{"even odd", "even:1", `line 3: state "even" may be followed only by :0`},
-		{"Final States even", "Final States evn", `line 4: state "evn" is not listed`},
+		{"Final States even", "Final even", `line 4: expected "States", found "even"`},
+		{"Final States even", "States even", `line 4: "States" starts a second section`},
+		{"Transitions", "", `line 6: expected Ops, Automaton, States, Final States or Transitions, found "->"`},
 		{"zero -> even", "zero even", `line 6: expected "->", found "even"`},
 		{"zero -> even", "zero", `line 6: the transition has no "->"`},
 		{"zero -> even", "zero ->", "line 6: the transition has no target"},
 		{"zero -> even", "'zero -> even", "line 6: a quote is not closed"},
-		{"succ(even)", "succ(even,even)", `line 7: symbol "succ" with arity 2 is not listed`},
 		{"succ(even)", "succ(even", `line 7: expected ")"`},
 		{"succ(even)", "succ(" + strings.Repeat("odd,", 300), "line 7: symbol \"succ\" has more than the limit"},
 	} {

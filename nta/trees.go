@@ -5,6 +5,7 @@ import (
 	"iter"
 	"slices"
 
+	"github.com/folk-synth/folk/internal/container"
 	"github.com/folk-synth/folk/internal/treeauto"
 	"github.com/folk-synth/folk/logic"
 )
@@ -38,7 +39,7 @@ type enumerator struct {
 	meter    *treeauto.Meter
 	least    []int // by state: the cost of its cheapest tree
 	best     []int // by state: the rule at the root of that tree
-	drafts   treeauto.Queue[draft]
+	drafts   container.Heap[draft]
 	shapes   treeauto.Vectors
 	names    treeauto.Numbering[logic.Symbol]
 }
@@ -127,9 +128,10 @@ func (e *enumerator) findCheapest() {
 	s := e.skeleton
 	e.least, e.best = make([]int, len(s.Final)), slices.Repeat([]int{-1}, len(s.Final))
 	missing, uses := make([]int, len(s.Rules)), s.Uses()
-	var ready treeauto.Queue[int]
+	var ready container.Heap[int]
 	for rule, r := range s.Rules {
-		if missing[rule] = len(r.Children); missing[rule] == 0 {
+		missing[rule] = len(r.Children)
+		if missing[rule] == 0 {
 			ready.Add(r.Cost, rule)
 		}
 	}
@@ -138,7 +140,8 @@ func (e *enumerator) findCheapest() {
 		if state := s.Rules[rule].Target; e.best[state] < 0 {
 			e.least[state], e.best[state] = cost, rule
 			for _, use := range uses[state] {
-				if missing[use.Rule]--; missing[use.Rule] == 0 {
+				missing[use.Rule]--
+				if missing[use.Rule] == 0 {
 					ready.Add(e.costOf(use.Rule), use.Rule)
 				}
 			}

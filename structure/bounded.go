@@ -1,10 +1,10 @@
 package structure
 
 import (
-	"cmp"
 	"errors"
 	"fmt"
 	"iter"
+	"reflect"
 	"slices"
 	"strconv"
 	"strings"
@@ -18,8 +18,9 @@ const (
 )
 
 // A Domain is a finite set of Go values that serve as the elements of a sort.
-// With [Unary], [Binary], [Property], [Related] and [Constant] it turns Go
-// functions into the tables of a bounded structure. It is immutable.
+// With [Function], [Predicate] and [Constant], or with the typed [Unary], [Binary],
+// [Property] and [Related], it turns Go functions into the tables of a bounded
+// structure. It is immutable.
 //
 // A mistake in making a domain is reported by [Builder.Build].
 type Domain[T any] struct {
@@ -28,13 +29,19 @@ type Domain[T any] struct {
 	names  []string
 	has    map[string]bool
 	name   func(T) string
-	clone  func(T) T // keeps callers from changing the values
-	err    error
+	// clone keeps callers from changing the values. It is nil if they cannot.
+	clone func(T) T
+	// tooLarge, if set, rules a value out faster than naming it would.
+	tooLarge func(T) bool
+	err      error
 }
+
+// AnyDomain is a *[Domain] of any type of values.
+type AnyDomain interface{ column() column }
 
 // Values returns the domain of the given values, named as [fmt.Sprint] prints them.
 func Values[T any](sort string, values ...T) *Domain[T] {
-	return newDomain(sort, slices.Values(values), func(v T) string { return fmt.Sprint(v) }, func(v T) T { return v })
+	return newDomain(sort, slices.Values(values), func(v T) string { return fmt.Sprint(v) }, nil)
 }
 
 // Numbers returns the domain of the integers from least to most.
@@ -45,7 +52,7 @@ func Numbers(sort string, least, most int) *Domain[int] {
 				return
 			}
 		}
-	}, strconv.Itoa, func(n int) int { return n })
+	}, strconv.Itoa, nil)
 }
 
 // Lists returns the domain of the lists of at most maxLength items, shortest
@@ -64,16 +71,14 @@ func Lists[T any](sort string, items *Domain[T], maxLength int) *Domain[[]T] {
 	name := func(list []T) string {
 		names := make([]string, len(list))
 		for i, item := range list {
-			if names[i] = items.name(item); names[i] == "" || strings.ContainsAny(names[i], ` []"`) {
-				names[i] = strconv.Quote(names[i])
-			}
+			names[i] = quoteIfAny(items.name(item), ` []`)
 		}
 		return "[" + strings.Join(names, " ") + "]"
 	}
 	clone := func(list []T) []T {
 		clones := make([]T, len(list))
 		for i, item := range list {
-			clones[i] = items.clone(item)
+			clones[i] = items.copyOf(item)
 		}
 		return clones
 	}
@@ -82,6 +87,15 @@ func Lists[T any](sort string, items *Domain[T], maxLength int) *Domain[[]T] {
 		return &Domain[[]T]{err: fmt.Errorf("the lists of sort %q may have at most %d items", sort, longest)}
 	}
 	return newDomain(sort, all, name, clone)
+}
+
+// quoteIfAny quotes a name that could be misread within a longer one, whose
+// punctuation is given.
+func quoteIfAny(name, punctuation string) string {
+	if name == "" || strings.ContainsAny(name, punctuation) || strings.Contains(name, `"`) {
+		return strconv.Quote(name)
+	}
+	return name
 }
 
 func newDomain[T any](sort string, values iter.Seq[T], name func(T) string, clone func(T) T) *Domain[T] {
@@ -104,9 +118,66 @@ func newDomain[T any](sort string, values iter.Seq[T], name func(T) string, clon
 
 func (d *Domain[T]) check() error {
 	if d == nil || d.err == nil && d.name == nil {
-		return errors.New("a domain is nil or was not made by Values, Numbers or Lists")
+		return errNoDomain
 	}
 	return d.err
+}
+
+var errNoDomain = errors.New("a domain is nil or was not made by package structure")
+
+func (d *Domain[T]) copyOf(value T) T {
+	if d.clone == nil {
+		return value
+	}
+	return d.clone(value)
+}
+
+func (d *Domain[T]) at(i int) T { return d.copyOf(d.values[i]) }
+
+// nameIf returns the name of a value, and whether it is defined and in the domain.
+func (d *Domain[T]) nameIf(value T, defined bool) (string, bool) {
+	if !defined || d.tooLarge != nil && d.tooLarge(value) {
+		return "", false
+	}
+	name := d.name(value)
+	return name, d.has[name]
+}
+
+// A column is a domain without its type parameter.
+type column struct {
+	sort   string
+	names  []string
+	goType reflect.Type
+	at     func(int) reflect.Value
+	nameOf func(reflect.Value) (name string, present bool)
+	err    error
+}
+
+func (d *Domain[T]) column() column {
+	if err := d.check(); err != nil {
+		return column{err: err}
+	}
+	return column{
+		sort: d.sort, names: d.names, goType: reflect.TypeFor[T](),
+		at: func(i int) reflect.Value { return reflect.ValueOf(new(d.at(i))).Elem() },
+		nameOf: func(v reflect.Value) (string, bool) {
+			var value T
+			reflect.ValueOf(&value).Elem().Set(v)
+			return d.nameIf(value, true)
+		},
+	}
+}
+
+func columnsOf(domains []AnyDomain) []column {
+	columns := make([]column, len(domains))
+	for i, d := range domains {
+		if d == nil {
+			columns[i].err = errNoDomain
+		} else {
+			columns[i] = d.column()
+		}
+	}
+	return columns
 }
 
 // All yields the values in the order of their elements.
@@ -116,7 +187,7 @@ func (d *Domain[T]) All() iter.Seq[T] {
 			return
 		}
 		for _, v := range d.values {
-			if !yield(d.clone(v)) {
+			if !yield(d.copyOf(v)) {
 				return
 			}
 		}
@@ -130,155 +201,4 @@ func (d *Domain[T]) Name(value T) string {
 		return ""
 	}
 	return d.name(value)
-}
-
-// An Interpretation is the meaning of one symbol, for [Builder.With].
-type Interpretation struct {
-	symbol  string
-	columns []column // the arguments, and then any result
-	arity   int
-	// row tells whether the symbol has a row at the arguments, given by their
-	// places in the domains, and if it is a function its result.
-	row func(args []int) (result string, present bool)
-	err error
-}
-
-type column struct {
-	sort  string
-	names []string
-	has   map[string]bool
-	err   error
-}
-
-func (d *Domain[T]) column() column {
-	if err := d.check(); err != nil {
-		return column{err: err}
-	}
-	return column{d.sort, d.names, d.has, nil}
-}
-
-func (d *Domain[T]) at(i int) T { return d.clone(d.values[i]) }
-
-func newInterpretation(symbol string, given bool, arity int, row func([]int) (string, bool), columns ...column) Interpretation {
-	c := Interpretation{symbol: symbol, columns: columns, arity: arity, row: row}
-	if !given {
-		c.err = fmt.Errorf("the Go function for %q is nil", symbol)
-	}
-	for _, column := range columns {
-		c.err = cmp.Or(c.err, column.err)
-	}
-	return c
-}
-
-// Constant interprets a constant. It is a mistake if the domain lacks the value.
-func Constant[R any](constant string, domain *Domain[R], value R) Interpretation {
-	name := domain.Name(value)
-	c := newInterpretation(constant, true, 0, func([]int) (string, bool) { return name, true }, domain.column())
-	if c.err == nil && !domain.has[name] {
-		c.err = fmt.Errorf("the value %s of %q is outside the domain of sort %q", name, constant, domain.sort)
-	}
-	return c
-}
-
-// Unary interprets a function of one argument. It is undefined where f reports
-// false, and where the result lies outside its domain.
-func Unary[A, R any](function string, from *Domain[A], to *Domain[R], f func(A) (R, bool)) Interpretation {
-	return newInterpretation(function, f != nil, 1, func(args []int) (string, bool) {
-		return to.nameIf(f(from.at(args[0])))
-	}, from.column(), to.column())
-}
-
-// Binary is [Unary] for a function of two arguments.
-func Binary[A, B, R any](function string, first *Domain[A], second *Domain[B], to *Domain[R], f func(A, B) (R, bool)) Interpretation {
-	return newInterpretation(function, f != nil, 2, func(args []int) (string, bool) {
-		return to.nameIf(f(first.at(args[0]), second.at(args[1])))
-	}, first.column(), second.column(), to.column())
-}
-
-func (d *Domain[T]) nameIf(value T, defined bool) (string, bool) {
-	if !defined {
-		return "", false
-	}
-	name := d.name(value)
-	return name, d.has[name]
-}
-
-// Property interprets a relation of one argument.
-func Property[A any](relation string, domain *Domain[A], holds func(A) bool) Interpretation {
-	return newInterpretation(relation, holds != nil, 1, func(args []int) (string, bool) {
-		return "", holds(domain.at(args[0]))
-	}, domain.column())
-}
-
-// Related interprets a relation of two arguments.
-func Related[A, B any](relation string, first *Domain[A], second *Domain[B], holds func(A, B) bool) Interpretation {
-	return newInterpretation(relation, holds != nil, 2, func(args []int) (string, bool) {
-		return "", holds(first.at(args[0]), second.at(args[1]))
-	}, first.column(), second.column())
-}
-
-// With adds interpretations, and all the elements of their domains. It calls their
-// Go functions once at each tuple of arguments.
-func (b *Builder) With(interpretations ...Interpretation) *Builder {
-	for _, c := range interpretations {
-		if b.Err() != nil {
-			break
-		}
-		if err := b.admits(c); err != nil {
-			return b.failf("%w", err)
-		}
-		for _, column := range c.columns {
-			b.ElementsOn(column.sort, column.names...)
-		}
-		b.addRows(c, nil, nil)
-	}
-	return b
-}
-
-func (b *Builder) admits(c Interpretation) error {
-	d := b.s.sig.Lookup(c.symbol)
-	switch {
-	case c.err != nil:
-		return c.err
-	case c.row == nil:
-		return errors.New("an interpretation was not made by package structure")
-	case d == nil || !d.Interpreted():
-		return fmt.Errorf("unknown symbol %q", c.symbol)
-	}
-	declared, calls := d.Args(), int64(1)
-	if d.Sort() != "" {
-		declared = append(declared, d.Sort())
-	}
-	var given []string
-	for i, column := range c.columns {
-		if given = append(given, column.sort); i < c.arity {
-			calls *= int64(len(column.names))
-		}
-	}
-	switch {
-	case d.Arity() != c.arity:
-		return fmt.Errorf("%v has arity %d, not %d", d, d.Arity(), c.arity)
-	case !slices.Equal(declared, given):
-		return fmt.Errorf("%v is declared on the sorts %q, but its domains have %q", d, declared, given)
-	case calls > maxTableCalls:
-		return fmt.Errorf("%v has %d tuples of arguments; the limit is %d", d, calls, maxTableCalls)
-	}
-	return nil
-}
-
-// addRows adds the rows that start with some arguments.
-func (b *Builder) addRows(c Interpretation, args []int, names []string) {
-	if len(args) < c.arity {
-		for i, name := range c.columns[len(args)].names {
-			b.addRows(c, append(args, i), append(names, name))
-		}
-		return
-	}
-	switch result, present := c.row(args); {
-	case !present:
-	case len(c.columns) == c.arity:
-		b.Fact(c.symbol, names...)
-	default:
-		b.Maps(c.symbol, append(names, result)...)
-	}
 }

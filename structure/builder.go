@@ -92,6 +92,10 @@ func (b *Builder) ElementsOn(sort string, elements ...string) *Builder {
 	if b.Err() != nil || b.s.domains[sort] == nil {
 		return b.failf("unknown sort %q", sort)
 	}
+	if len(b.s.domains[sort].names) == 0 {
+		// Growing a map step by step takes twice as long as making it at its size.
+		b.s.domains[sort], b.ownDomains[sort] = &domain{index: make(map[string]int, len(elements))}, true
+	}
 	for _, element := range elements {
 		b.number(sort, element)
 	}
@@ -115,8 +119,26 @@ func (b *Builder) number(sort, element string) int {
 // Fact makes a relation hold of the elements.
 func (b *Builder) Fact(relation string, elements ...string) *Builder {
 	if d, args := b.arguments(logic.Relation, relation, elements); d != nil {
-		b.table(relation).set(args, 1)
+		b.table(relation).add(args)
 	}
+	return b
+}
+
+// FactByIndex is [Builder.Fact] for elements that were added before, given by
+// their numbers. It looks up no names, which is most of the work of building a
+// large structure.
+func (b *Builder) FactByIndex(relation string, elements ...int) *Builder {
+	d := b.symbol(logic.Relation, relation, len(elements))
+	if d == nil {
+		return b
+	}
+	t := b.table(relation)
+	for i, sort := range t.sorts {
+		if elements[i] < 0 || elements[i] >= b.s.Size(sort) {
+			return b.failf("a row of %v: sort %q has no element number %d", d, sort, elements[i])
+		}
+	}
+	t.add(elements)
 	return b
 }
 
@@ -147,8 +169,21 @@ func (b *Builder) Const(constant, element string) *Builder { return b.Maps(const
 
 // arguments returns a nil declaration after a mistake.
 func (b *Builder) arguments(role logic.Role, name string, elements []string) (*logic.Decl, []int) {
-	if b.Err() != nil {
+	d := b.symbol(role, name, len(elements))
+	if d == nil {
 		return nil, nil
+	}
+	b.args = b.args[:0]
+	for i, sort := range b.s.tables[name].sorts {
+		b.args = append(b.args, b.number(sort, elements[i]))
+	}
+	return d, b.args
+}
+
+// symbol returns the declaration of a name, or nil after a mistake.
+func (b *Builder) symbol(role logic.Role, name string, arity int) *logic.Decl {
+	if b.Err() != nil {
+		return nil
 	}
 	d := b.s.sig.Lookup(name)
 	switch {
@@ -158,22 +193,18 @@ func (b *Builder) arguments(role logic.Role, name string, elements []string) (*l
 		b.failf("%v is no relation", d)
 	case d.Role() != role:
 		b.failf("%v is no function or constant", d)
-	case d.Arity() != len(elements):
-		b.failf("%v has arity %d, not %d", d, d.Arity(), len(elements))
+	case d.Arity() != arity:
+		b.failf("%v has arity %d, not %d", d, d.Arity(), arity)
 	default:
-		b.args = b.args[:0]
-		for i, sort := range b.s.tables[name].sorts {
-			b.args = append(b.args, b.number(sort, elements[i]))
-		}
-		return d, b.args
+		return d
 	}
-	return nil, nil
+	return nil
 }
 
+// table returns a table that the builder may change.
 func (b *Builder) table(name string) *Table {
-	if t := b.s.tables[name]; !b.ownTables[name] {
-		b.s.tables[name] = &Table{t.arity, t.sorts, t.function, slices.Clone(t.cells), maps.Clone(t.values), slices.Clone(t.bounds), nil}
-		b.ownTables[name] = true
+	if !b.ownTables[name] {
+		b.s.tables[name], b.ownTables[name] = b.s.tables[name].clone(), true
 	}
 	return b.s.tables[name]
 }
@@ -184,7 +215,7 @@ func (b *Builder) Background() (*Background, error) {
 		return nil, err
 	}
 	for name := range b.ownTables {
-		b.s.tables[name].densify()
+		b.s.tables[name].finish()
 	}
 	clear(b.ownTables)
 	clear(b.ownDomains)

@@ -58,11 +58,11 @@ func (s *Structure) Value(ctx context.Context, term *logic.Expr, free Assignment
 }
 
 func (s *Structure) evalByName(ctx context.Context, e *logic.Expr, free Assignment) (int, error) {
-	variables, err := e.Free()
+	variables, err := walk(ctx, e, e.Free)
 	if err != nil {
 		return undefined, err
 	}
-	ev, err := NewEvaluator(e, variables...)
+	ev, err := NewEvaluatorContext(ctx, e, variables...)
 	if err == nil {
 		err = ev.enter(s)
 	}

@@ -2,17 +2,26 @@ package structure
 
 import (
 	"context"
+	"encoding/binary"
 	"errors"
 	"fmt"
 	"slices"
 
 	"github.com/folk-synth/folk/internal/combin"
+	"github.com/folk-synth/folk/internal/detach"
+	"github.com/folk-synth/folk/internal/listen"
+	"github.com/folk-synth/folk/internal/operator"
 	"github.com/folk-synth/folk/logic"
 )
 
 // An Evaluator evaluates one expression many times, over element numbers. It
 // keeps fixed points and quantified parts for as long as it is asked about the
 // same structure. It is not safe for concurrent use.
+//
+// A guarded quantifier, as in "exists y. E(x, y) and φ" or "forall y. E(y, x) ->
+// φ", visits only the neighbours of x. So a formula in which every quantifier is
+// guarded and has one free variable takes time linear in the part of the
+// structure that it reaches.
 type Evaluator struct {
 	root  *node
 	nodes []*node
@@ -55,6 +64,7 @@ type node struct {
 	reads    []*name // the first-order variables that occur free
 	calls    []*name // the relation and function variables that no quantifier inside binds
 	idle     bool    // a quantifier whose variable does not occur
+	guard    *guard  // of a quantifier, if it has one
 	known    map[string]int
 	epoch    int
 
@@ -62,6 +72,27 @@ type node struct {
 	params [][]*name
 	block  *block
 }
+
+// NewEvaluatorContext is [NewEvaluator] that gives up, with the context's error, when
+// the context ends.
+func NewEvaluatorContext(ctx context.Context, e *logic.Expr, free ...*logic.Decl) (*Evaluator, error) {
+	free = slices.Clone(free)
+	return walk(ctx, e, func() (*Evaluator, error) { return NewEvaluator(e, free...) })
+}
+
+// walk runs a pass over an expression, but does not outwait the context.
+func walk[T any](ctx context.Context, e *logic.Expr, pass func() (T, error)) (none T, _ error) {
+	const quick = 10_000 // nodes, which take a few milliseconds
+	switch {
+	case ctx == nil:
+		return none, errNilContext
+	case e.Size() <= quick:
+		return pass()
+	}
+	return detach.Run(ctx, pass)
+}
+
+var errNilContext = errors.New("the context is nil")
 
 // NewEvaluator prepares an expression whose free variables are among free.
 func NewEvaluator(e *logic.Expr, free ...*logic.Decl) (*Evaluator, error) {
@@ -114,7 +145,8 @@ func (ev *Evaluator) compile(e *logic.Expr, shared map[*logic.Expr]*node) *node 
 			bound := func(v *name) bool { return v == n.name }
 			n.idle = !slices.ContainsFunc(n.reads, bound) && !slices.ContainsFunc(n.calls, bound)
 			n.reads, n.calls = slices.DeleteFunc(n.reads, bound), slices.DeleteFunc(n.calls, bound)
-			n.remember = n.children[0].quantifies()
+			n.remember = len(n.reads) <= 1 && len(n.calls) == 0 || n.children[0].quantifies()
+			n.guard = findGuard(n)
 		case d.Role() == logic.Variable:
 			n.reads = []*name{n.name}
 		default:
@@ -132,8 +164,9 @@ func (ev *Evaluator) compile(e *logic.Expr, shared map[*logic.Expr]*node) *node 
 }
 
 func join(set []*name, more ...*name) []*name {
+	earlier := len(set) // the others differ from each other
 	for _, v := range more {
-		if !slices.Contains(set, v) {
+		if !slices.Contains(set[:earlier], v) {
 			set = append(set, v)
 		}
 	}
@@ -141,9 +174,10 @@ func join(set []*name, more ...*name) []*name {
 }
 
 // quantifies reports whether the node is or holds a binder. An innermost
-// quantifier is cheaper to evaluate again than to look up.
+// quantifier with several free variables is cheaper to evaluate again than to
+// look up.
 func (n *node) quantifies() bool {
-	return n.remember || n.kind == logic.KindForall || n.kind == logic.KindExists || n.kind == logic.KindLet ||
+	return n.remember || operator.Quantifies(n.kind) || n.kind == logic.KindLet ||
 		n.expr.Size() > 64 || slices.ContainsFunc(n.children, (*node).quantifies)
 }
 
@@ -160,7 +194,8 @@ func (ev *Evaluator) enter(s *Structure) error {
 		switch {
 		case d == nil:
 		case d.Interpreted():
-			if n.table = s.tables[d.Name()]; !d.Equal(s.sig.Lookup(d.Name())) {
+			n.table = s.tables[d.Name()]
+			if !d.Equal(s.sig.Lookup(d.Name())) {
 				return fmt.Errorf("the structure does not interpret %v with these sorts", d)
 			}
 		case n.kind != logic.KindApply:
@@ -194,7 +229,8 @@ func (s *Structure) Range(variable *logic.Decl) (int, error) {
 		tuples = combin.Times(tuples, s.Size(sort), 64)
 	}
 	for range tuples {
-		if count = combin.Times(count, s.results(variable), MaxInterpretations+1); count > MaxInterpretations {
+		count = combin.Times(count, s.results(variable), MaxInterpretations+1)
+		if count > MaxInterpretations {
 			return 0, fmt.Errorf("a quantifier over %v would range over more than %d interpretations", variable, MaxInterpretations)
 		}
 	}
@@ -216,7 +252,7 @@ func (ev *Evaluator) Eval(ctx context.Context, s *Structure, elements ...int) (i
 	case ev == nil || ev.root == nil:
 		return undefined, errors.New("the evaluator was not made by NewEvaluator")
 	case ctx == nil:
-		return undefined, errors.New("the context is nil")
+		return undefined, errNilContext
 	case len(elements) != len(ev.free):
 		return undefined, fmt.Errorf("%d elements for %d free variables", len(elements), len(ev.free))
 	}
@@ -226,7 +262,8 @@ func (ev *Evaluator) Eval(ctx context.Context, s *Structure, elements ...int) (i
 		}
 	}
 	for i, v := range ev.free {
-		if v.element = elements[i]; v.element < 0 || v.element >= s.Size(v.decl.Sort()) {
+		v.element = elements[i]
+		if v.element < 0 || v.element >= s.Size(v.decl.Sort()) {
 			return undefined, fmt.Errorf("element %d is outside the domain of %v", v.element, v.decl)
 		}
 	}
@@ -239,7 +276,10 @@ func (ev *Evaluator) Eval(ctx context.Context, s *Structure, elements ...int) (i
 }
 
 func (ev *Evaluator) cancelled() bool {
-	if ev.steps++; ev.steps%1024 == 1 && ev.err == nil {
+	const pollEvery = 1024 // some tens of microseconds
+	ev.steps++
+	if ev.steps%pollEvery == 1 && ev.err == nil {
+		listen.Tell(ev.ctx, listen.Steps(pollEvery))
 		ev.err = ev.ctx.Err()
 	}
 	return ev.err != nil
@@ -272,4 +312,11 @@ func (ev *Evaluator) value(n *node) int {
 		}
 	}
 	return value
+}
+
+func encode(key []byte, numbers []int) []byte {
+	for _, n := range numbers {
+		key = binary.AppendVarint(key, int64(n))
+	}
+	return key
 }

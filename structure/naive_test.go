@@ -96,10 +96,14 @@ func naive(s *structure.Structure, e *logic.Expr, env environment) int {
 	switch e.Kind() {
 	case logic.KindLet:
 		return naive(s, children[len(children)-1], leastFixedPoint(s, e.Definitions(), env))
-	case logic.KindForall, logic.KindExists:
+	case logic.KindForall, logic.KindExists, logic.KindAtLeast:
 		var values []int
 		for _, meaning := range interpretations(s, e.Decl()) {
 			values = append(values, naive(s, children[0], env.with(e.Decl(), meaning)))
+		}
+		if e.Kind() == logic.KindAtLeast { // the value at that rank, from the top
+			values = append(values, slices.Repeat([]int{no}, e.Threshold())...)
+			return slices.Sorted(slices.Values(values))[len(values)-e.Threshold()]
 		}
 		if e.Kind() == logic.KindForall {
 			return slices.Min(values)

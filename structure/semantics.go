@@ -37,6 +37,8 @@ func (ev *Evaluator) compute(n *node) int {
 		return ev.quantify(n, False)
 	case logic.KindExists:
 		return ev.quantify(n, True)
+	case logic.KindAtLeast:
+		return ev.count(n)
 	case logic.KindIte:
 		if condition := operand(0); condition != undefined {
 			return operand(2 - condition)
@@ -78,7 +80,8 @@ func (ev *Evaluator) apply(n *node) int {
 		args = make([]int, len(args)) // a call may come back to this node
 	}
 	for i, child := range n.children {
-		if args[i] = ev.value(child); args[i] == undefined {
+		args[i] = ev.value(child)
+		if args[i] == undefined {
 			return undefined
 		}
 	}
@@ -93,19 +96,45 @@ func (ev *Evaluator) quantify(n *node, decisive Truth) int {
 		return ev.value(n.children[0]) // no sort is empty
 	}
 	outer, d := *n.name, n.expr.Decl()
-	result := ev.junction(decisive, n.size, func(i int) int {
+	values := n.values()
+	result := ev.junction(decisive, values.count, func(i int) int {
 		if d.Role() == logic.Variable {
-			n.name.element = i
+			n.name.element = values.at(i)
 		} else {
 			n.name.apply = ev.interpretation(d, i)
 			ev.epoch++
 		}
 		return ev.value(n.children[0])
 	})
-	if *n.name = outer; d.Role() != logic.Variable {
+	*n.name = outer
+	if d.Role() != logic.Variable {
 		ev.epoch++
 	}
 	return result
+}
+
+// count stops once enough elements are true, or too few can be.
+func (ev *Evaluator) count(n *node) int {
+	outer, values, needed := *n.name, n.values(), n.expr.Threshold()
+	truths, possible := 0, values.count
+	for i := 0; i < values.count && truths < needed && possible >= needed && !ev.cancelled(); i++ {
+		n.name.element = values.at(i)
+		switch Truth(ev.value(n.children[0])) {
+		case True:
+			truths++
+		case False:
+			possible--
+		default:
+		}
+	}
+	*n.name = outer
+	switch {
+	case truths >= needed:
+		return int(True)
+	case possible < needed:
+		return int(False)
+	}
+	return undefined
 }
 
 // interpretation returns the relation or function whose values, in the order of

@@ -8,6 +8,8 @@ import (
 	"github.com/folk-synth/folk/grammar"
 	"github.com/folk-synth/folk/logic"
 	"github.com/folk-synth/folk/structure"
+	"github.com/folk-synth/folk/synth/internal/automata"
+	"github.com/folk-synth/folk/synth/internal/portfolio"
 	"github.com/folk-synth/folk/synth/internal/sched"
 	"github.com/folk-synth/folk/synth/internal/task"
 	"github.com/folk-synth/folk/synth/internal/testkit"
@@ -31,9 +33,9 @@ func runFor(t rapid.TB, work int64, c *task.Task, engines ...task.Engine) sched.
 func checkRoutes(t *rapid.T, c testkit.Case) string {
 	const work = 20_000_000
 	routes := map[string]sched.State[*logic.Expr]{
-		"automata":       runFor(t, work, c.Task, automataEngine(c.Task)),
-		"added examples": runFor(t, work/4, c.Task, twoWayEngine(c.Task)),
-		"default":        runFor(t, work, c.Task, schedule(c.Task, &settings{memory: DefaultMemory})...),
+		"automata":       runFor(t, work, c.Task, portfolio.ByAutomata(c.Task)...),
+		"added examples": runFor(t, work/4, c.Task, refiner(c.Task)),
+		"default":        runFor(t, work, c.Task, portfolio.Engines(c.Task, &portfolio.Carried{})...),
 	}
 	cost, found := c.BruteForce(1500)
 	routes["brute force"] = sched.State[*logic.Expr]{Found: found, Cost: cost, LowerBound: cost}
@@ -206,12 +208,13 @@ func TestAutomataRouteHonoursLimits(t *testing.T) {
 }
 
 func TestTwoWayEngineGivesUpQuietly(t *testing.T) {
-	c, err := cycles(t, openRulesWithLet).task(0)
+	c, err := cycles(t, openRulesWithLet).task(context.Background(), &settings{})
 	if err != nil {
 		t.Fatal(err)
 	}
 	const memory = 16 << 20
-	state, err := sched.Run(t.Context(), sched.Config[*logic.Expr]{Memory: memory, Verify: c.Verify}, twoWayEngine(c))
+	others := task.Engine{Memory: 7, Run: func(*task.Job) {}}
+	state, err := sched.Run(t.Context(), sched.Config[*logic.Expr]{Memory: memory, Verify: c.Verify}, refiner(c), others)
 	if err != nil || state.Stop != sched.Exhausted || state.PeakMemory > memory/8 {
 		t.Errorf("%+v, %v", state, err)
 	}
@@ -285,4 +288,14 @@ func BenchmarkRoutes(b *testing.B) {
 			})
 		}
 	}
+}
+
+func refiner(t *task.Task) task.Engine {
+	return task.Engine{Share: automata.EagerShare, Run: func(job *task.Job) { automata.Refine(job, t) }}
+}
+
+func TestRoutesAgreeOnCounting(t *testing.T) {
+	checkRoutesOn(t, func(t *rapid.T) testkit.Case {
+		return testkit.Draw(t, testkit.Shape{Elements: 3, Examples: 3, Tolerance: true}).WithCounting(t)
+	})
 }

@@ -2,23 +2,21 @@ package synth
 
 import (
 	"context"
-	"errors"
 	"fmt"
 	"slices"
-	"time"
 
 	"github.com/folk-synth/folk/grammar"
-	"github.com/folk-synth/folk/logic"
+	"github.com/folk-synth/folk/internal/detach"
 	"github.com/folk-synth/folk/structure"
 	"github.com/folk-synth/folk/synth/datalog"
 	"github.com/folk-synth/folk/synth/internal/rules"
-	"github.com/folk-synth/folk/synth/internal/sched"
+	"github.com/folk-synth/folk/synth/internal/translate"
 )
 
 // A DatalogProblem asks for the Datalog program with the fewest literals, heads
 // included, that derives the wanted tuples and no unwanted one.
 //
-// Unless it is narrowed, the language is every safe, positive program without
+// Unless it is narrowed or widened, the language is every safe, positive program without
 // constants that defines the outputs, recursion included.
 type DatalogProblem struct {
 	facts *structure.Structure
@@ -41,17 +39,66 @@ func (p DatalogProblem) with(apply func(*datalogDraft) error) DatalogProblem {
 	return p
 }
 
+func (p DatalogProblem) enable(set func(*datalogDraft)) DatalogProblem {
+	return p.with(func(d *datalogDraft) error {
+		set(d)
+		return nil
+	})
+}
+
+// A datalogDraft is a problem to which the steps of a chain are applied.
+type datalogDraft struct {
+	*translate.Problem
+	ctx   context.Context
+	facts *structure.Structure
+	query *QueryProblem
+}
+
+// draft checks the problem and returns it in the engines' form.
+func (p DatalogProblem) draft(ctx context.Context, s *settings) (*datalogDraft, error) {
+	if ctx == nil {
+		return nil, errNilContext
+	}
+	return detach.Run(ctx, func() (*datalogDraft, error) { return p.compile(ctx, s) })
+}
+
+func (p DatalogProblem) compile(ctx context.Context, s *settings) (*datalogDraft, error) {
+	problem, err := translate.New(ctx, p.facts)
+	if err != nil {
+		return nil, err
+	}
+	d := &datalogDraft{Problem: problem, ctx: ctx, facts: p.facts}
+	var steps []*datalogStep
+	for step := p.last; step != nil; step = step.previous {
+		steps = append(steps, step)
+	}
+	for _, step := range slices.Backward(steps) {
+		if err := step.apply(d); err != nil {
+			return nil, err
+		}
+	}
+	d.Objective = s.objectiveWith(func() int { return rules.DefaultPenalty })
+	if err := d.Finish(ctx); err != nil {
+		return nil, err
+	}
+	labels := 0
+	for _, output := range d.Outputs() {
+		labels += len(d.Task.Relations[output].Tuples) + len(d.Task.Relations[output].Unwanted)
+	}
+	return d, d.Objective.CheckOverflow(labels)
+}
+
 // Output adds an output with all its tuples. Every other tuple is unwanted.
 func (p DatalogProblem) Output(relation string, wanted ...Tuple) DatalogProblem {
 	wanted = cloneTuples(wanted)
-	return p.with(func(d *datalogDraft) error { return d.addOutput(relation, rules.Closed, wanted, nil) })
+	return p.with(func(d *datalogDraft) error { return d.AddOutput(d.ctx, relation, rules.Closed, wanted, nil) })
 }
 
 // Partial adds an output with some wanted and some unwanted tuples. The program
-// may derive the rest or not. Further calls label more tuples.
+// may derive the rest or not. Further calls label more tuples; a repeated label counts once.
 func (p DatalogProblem) Partial(relation string, wanted, unwanted []Tuple) DatalogProblem {
 	wanted, unwanted = cloneTuples(wanted), cloneTuples(unwanted)
-	p = p.with(func(d *datalogDraft) error { return d.addOutput(relation, rules.Open, wanted, unwanted) })
+	p = p.with(func(d *datalogDraft) error { return d.AddOutput(d.ctx, relation, rules.Open, wanted, unwanted) })
 	p.last.labels = true
 	return p
 }
@@ -68,7 +115,7 @@ func (p DatalogProblem) Auxiliary(relations ...string) DatalogProblem {
 // of it or of its size. Learned rules may read what they define, and add to it
 // only if it is an output.
 func (p DatalogProblem) Given(background *datalog.Program) DatalogProblem {
-	return p.with(func(d *datalogDraft) error { return d.addGiven(background) })
+	return p.with(func(d *datalogDraft) error { return d.AddGiven(background) })
 }
 
 // MaxVariables bounds the variables of each learned rule, anonymous ones included.
@@ -82,9 +129,11 @@ func (p DatalogProblem) MaxBody(n int) DatalogProblem {
 }
 
 func setBound(bound *int, n int, on string) error {
-	if *bound = min(n, 1<<20); n <= 0 {
+	const largest = 1 << 15 // far beyond any search, and the product of two fits an int32
+	if n <= 0 {
 		return fmt.Errorf("the bound on %s must be positive", on)
 	}
+	*bound = min(n, largest)
 	return nil
 }
 
@@ -92,24 +141,85 @@ func setBound(bound *int, n int, on string) error {
 // rules. Further calls allow more.
 func (p DatalogProblem) Using(relations ...string) DatalogProblem {
 	relations = slices.Clone(relations)
-	return p.with(func(d *datalogDraft) error { return d.allow(relations) })
+	return p.with(func(d *datalogDraft) error { return d.Allow(relations) })
+}
+
+// MaxRules bounds the number of learned rules.
+func (p DatalogProblem) MaxRules(n int) DatalogProblem {
+	return p.with(func(d *datalogDraft) error { return setBound(&d.MaxRules, n, "rules") })
+}
+
+// OneVariableOf gives each learned rule exactly one variable of each of these
+// sorts, and no constant of them. Where a sort names the examples, no rule can
+// then join the facts of two.
+func (p DatalogProblem) OneVariableOf(sorts ...string) DatalogProblem {
+	for _, sort := range sorts {
+		p = p.with(func(d *datalogDraft) error { return d.AddSingle(sort) })
+	}
+	return p
 }
 
 // NoRecursion forbids a learned rule to depend on its own head, directly or
 // through other rules.
 func (p DatalogProblem) NoRecursion() DatalogProblem {
-	return p.with(func(d *datalogDraft) error {
-		d.NoRecursion = true
-		return nil
-	})
+	return p.enable(func(d *datalogDraft) { d.NoRecursion = true })
 }
 
 // Negation allows negated inputs in the bodies of learned rules.
 func (p DatalogProblem) Negation() DatalogProblem {
-	return p.with(func(d *datalogDraft) error {
-		d.Negation = true
-		return nil
-	})
+	return p.enable(func(d *datalogDraft) { d.Negation = true })
+}
+
+// Constants lets learned rules name elements, in their heads and bodies. A wanted
+// tuple is then a rule of one literal, so a rule must cover more tuples than it
+// has literals to be worth its size.
+func (p DatalogProblem) Constants() DatalogProblem {
+	return p.enable(func(d *datalogDraft) { d.Constants = true })
+}
+
+// Comparisons allows != within a sort, and <, <=, > and >= within the sorts that
+// [DatalogProblem.Numbers] names. Each is a literal. Comparing with an element, as
+// in x <= 7, also needs [DatalogProblem.Constants].
+func (p DatalogProblem) Comparisons() DatalogProblem {
+	return p.enable(func(d *datalogDraft) { d.Comparisons = true })
+}
+
+// Numbers says that the elements of these sorts are decimal numbers. That orders
+// them, and has their constants printed without quotes.
+func (p DatalogProblem) Numbers(sorts ...string) DatalogProblem {
+	for _, sort := range sorts {
+		p = p.with(func(d *datalogDraft) error { return d.AddNumbers(sort) })
+	}
+	return p
+}
+
+// FreeHeads allows head variables that no positive literal of the body has. Such
+// a variable ranges over its sort.
+func (p DatalogProblem) FreeHeads() DatalogProblem {
+	return p.enable(func(d *datalogDraft) { d.FreeHeads = true })
+}
+
+// Invent allows auxiliary relations that are not declared: one with the column
+// sorts of each output and of each relation that a body may read, and a unary one
+// for each sort in those. A program calls the ones that it uses inv1, inv2 and so
+// on, and its signature declares them.
+func (p DatalogProblem) Invent() DatalogProblem {
+	return p.enable(func(d *datalogDraft) { d.Invents = true })
+}
+
+// Functional says that the other columns of an output determine these, which
+// count from 0. A tuple that differs from a wanted one only there is then
+// unwanted, unless it is wanted itself. That may make up to 2^22 tuples unwanted.
+func (p DatalogProblem) Functional(relation string, columns ...int) DatalogProblem {
+	columns = slices.Clone(columns)
+	return p.with(func(d *datalogDraft) error { return d.AddFunction(relation, columns) })
+}
+
+// Columns names the columns of a relation. Variables are named after the column
+// in which they first occur, or else after its sort.
+func (p DatalogProblem) Columns(relation string, names ...string) DatalogProblem {
+	names = slices.Clone(names)
+	return p.with(func(d *datalogDraft) error { return d.NameColumns(relation, names) })
 }
 
 // Grammar takes the programs from a grammar of let blocks instead, as in Problem
@@ -125,119 +235,4 @@ func (p DatalogProblem) Grammar(g *grammar.Grammar, answerVariables ...string) D
 		d.query = &query
 		return g.Err()
 	})
-}
-
-// Solve searches for the smallest program. The error reports a mistake in the
-// problem or the options; a limit or a cancelled context gives a result.
-//
-// [Tolerate] counts wrong tuples, and [Resume] takes a problem that has gained
-// calls of Partial since. Neither works with a [DatalogProblem.Grammar], and
-// [ByAutomata] needs one.
-func (p DatalogProblem) Solve(ctx context.Context, options ...Option) (*Result, error) {
-	start := time.Now()
-	s, err := newSettings(options)
-	if err != nil {
-		return nil, err
-	}
-	d, err := p.draft()
-	switch {
-	case err != nil:
-		return nil, err
-	case ctx == nil:
-		return nil, errors.New("the context is nil")
-	case d.query != nil && (s.resume != nil || s.tolerance > 0):
-		return nil, errors.New("the options Resume and Tolerate do not work on a Datalog problem with a grammar")
-	case d.query != nil:
-		return d.solveQuery(ctx, options)
-	case s.byAutomata:
-		return nil, errors.New("the option ByAutomata needs a Datalog problem with a grammar")
-	}
-	d.Tolerance = min(s.tolerance, 1<<30)
-	var best *datalog.Program
-	var failures []Failure
-	config := newConfig(ctx, s, start, func(r *Result, _ rules.Program) {
-		r.Program, r.Failures, r.LowerBound = best, failures, min(r.LowerBound, r.Size) // the empty program has size 0
-	})
-	config.Verify = func(ctx context.Context, found rules.Program, cost int) error {
-		program, wrong, err := d.verified(ctx, found, cost)
-		if err == nil {
-			best, failures = program, wrong
-		}
-		return err
-	}
-	if s.resume != nil {
-		earlier := s.resume.datalogOrigin
-		if !p.extends(earlier, d) {
-			return nil, errors.New("the result to resume is not of this problem, or of this one with fewer tuples labelled or a higher tolerance")
-		}
-		config.LowerBound, d.Start = earlier.lowerBound, earlier.best
-	}
-	search := rules.NewSearch(&d.Task)
-	state, err := sched.Run(ctx, config.Config, search.Engines()...)
-	if err != nil {
-		return nil, err
-	}
-	if state.LowerBound == 1 && !state.Found {
-		state.LowerBound = 0 // runs start at 1, but the empty program may not have been tried
-	}
-	result := config.result(state)
-	if state.Refutation != nil {
-		result.Reason, result.ConflictTuples = d.explain(search.Conflict(state.Refutation))
-		result.Conflict = []Example{{0, p.facts}}
-	}
-	result.datalogOrigin = &datalogOrigin{p, d.Tolerance, result.LowerBound, state.Best}
-	return &result, nil
-}
-
-// A datalogOrigin is what [Resume] needs to know about an earlier run.
-type datalogOrigin struct {
-	DatalogProblem
-	tolerance, lowerBound int
-	best                  rules.Program
-}
-
-// extends reports whether every solution of p, whose draft is d, solves earlier too.
-func (p DatalogProblem) extends(earlier *datalogOrigin, d *datalogDraft) bool {
-	if earlier == nil || earlier.facts != p.facts || earlier.tolerance < d.Tolerance {
-		return false
-	}
-	for s := p.last; s != earlier.last; s = s.previous {
-		if s == nil || !s.labels {
-			return false
-		}
-	}
-	// A new output would allow new programs.
-	before, err := earlier.draft()
-	return err == nil && slices.EqualFunc(before.Relations, d.Relations, func(a, b rules.Relation) bool { return a.Role == b.Role })
-}
-
-// Check evaluates a program of the caller's own, with the background rules. The
-// report has a failure for each tuple that it gets wrong, and InGrammar tells
-// whether it keeps to the problem's outputs and bounds. A program has no
-// single tree in a [DatalogProblem.Grammar], so that is not consulted.
-func (p DatalogProblem) Check(ctx context.Context, candidate *datalog.Program) (*Report, error) {
-	d, err := p.draft()
-	if err != nil {
-		return nil, err
-	}
-	return d.check(ctx, candidate)
-}
-
-// A LabelledTuple is a tuple that a Datalog program must derive, or must not.
-type LabelledTuple struct {
-	Relation string
-	Tuple    Tuple
-	Wanted   bool
-}
-
-// String writes the tuple as a fact, as in path("a", "b").
-func (t LabelledTuple) String() string {
-	text := logic.NewDecl(logic.Relation, t.Relation, nil, "").String() + "("
-	for i, element := range t.Tuple {
-		if i > 0 {
-			text += ", "
-		}
-		text += fmt.Sprintf("%q", element)
-	}
-	return text + ")"
 }

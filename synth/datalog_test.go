@@ -90,23 +90,28 @@ func TestDatalogLanguages(t *testing.T) {
 		size    int
 		reason  string
 	}{
-		"no recursion":     {problem: paths.NoRecursion(), size: 7},
-		"inputs only":      {problem: paths.Using("edge"), size: 7},
-		"mutual recursion": {problem: line.Output("even", letterTuples("a c e g")...).Output("odd", letterTuples("b d f h")...), size: 8},
-		"open world":       {problem: line.Partial("path", letterTuples("ab ad ah cf"), letterTuples("ba dc hb cc fb gf ed")), size: 5},
-		"repeated head":    {problem: line.Output("path", letterTuples("aa")...), size: 2},
-		"cross product":    {problem: line.Output("path", letterTuples("ab ac ad ae af ag ah")...), size: 3},
-		"nothing wanted":   {problem: line.Output("path"), size: 0},
-		"background":       {problem: third.Given(twoSteps), size: 3},
-		"background alone": {problem: line.Output("helper", letterTuples("ac bd ce df eg fh")...).Given(twoSteps), size: 0},
-		"auxiliary":        {problem: third.MaxBody(2).NoRecursion().Auxiliary("helper"), size: 6},
-		"short bodies":     {problem: third.MaxBody(2), reason: `no program within the bounds (body: 2) derives the wanted path("a", "d")`},
-		"few variables":    {problem: third.MaxVariables(3), reason: "no program within the bounds (variables: 3)"},
-		"nothing to read":  {problem: third.Using("start"), reason: "has an element that is in no fact"},
-		"isolated element": {problem: line.Output("odd", synth.Tuple{"z"}), reason: `odd("z") has an element that is in no fact`},
-		"contradiction":    {problem: line.Partial("odd", letterTuples("b"), letterTuples("b")), reason: `odd("b") is both wanted and unwanted`},
-		"bad background":   {problem: line.Output("helper").Given(twoSteps), reason: "the background rules derive the unwanted helper("},
-		"symmetry":         {problem: onLine(t, "bc cb").Output("odd", synth.Tuple{"b"}), reason: `odd("b") cannot be told apart from the unwanted odd("c")`},
+		"no recursion":              {problem: paths.NoRecursion(), size: 7},
+		"inputs only":               {problem: paths.Using("edge"), size: 7},
+		"mutual recursion":          {problem: line.Output("even", letterTuples("a c e g")...).Output("odd", letterTuples("b d f h")...), size: 8},
+		"open world":                {problem: line.Partial("path", letterTuples("ab ad ah cf"), letterTuples("ba dc hb cc fb gf ed")), size: 5},
+		"repeated head":             {problem: line.Output("path", letterTuples("aa")...), size: 2},
+		"cross product":             {problem: line.Output("path", letterTuples("ab ac ad ae af ag ah")...), size: 3},
+		"nothing wanted":            {problem: line.Output("path"), size: 0},
+		"background":                {problem: third.Given(twoSteps), size: 3},
+		"background alone":          {problem: line.Output("helper", letterTuples("ac bd ce df eg fh")...).Given(twoSteps), size: 0},
+		"auxiliary":                 {problem: third.MaxBody(2).NoRecursion().Auxiliary("helper"), size: 6},
+		"short bodies":              {problem: third.MaxBody(2), reason: `no program within the bounds (body: 2) derives the wanted path("a", "d")`},
+		"few variables":             {problem: third.MaxVariables(3), reason: "no program within the bounds (variables: 3)"},
+		"nothing to read":           {problem: third.Using("start"), reason: "has an element that is in no fact"},
+		"isolated element":          {problem: line.Output("odd", synth.Tuple{"z"}), reason: `odd("z") has an element that is in no fact`},
+		"contradiction":             {problem: line.Partial("odd", letterTuples("b"), letterTuples("b")), reason: `odd("b") is both wanted and unwanted`},
+		"bad background":            {problem: line.Output("helper").Given(twoSteps), reason: "the background rules derive the unwanted helper("},
+		"one rule":                  {problem: paths.MaxRules(1).NoRecursion().MaxBody(2).Using("edge"), reason: "within the bounds (body: 2, rules: 1)"},
+		"free heads would help":     {problem: line.Partial("odd", letterTuples("z"), nil), reason: "the option FreeHeads (-free-heads) or Constants (-constants) would"},
+		"comparing would help":      {problem: onLine(t, "bc bd ef").Output("odd", synth.Tuple{"b"}), reason: "the option Comparisons (-compare) or"},
+		"comparing helps":           {problem: onLine(t, "bc bd ef").Output("odd", synth.Tuple{"b"}).Comparisons(), size: 4},
+		"background with constants": {problem: line.Output("odd", letterTuples("c")...).Given(parseRules(t, `even(x) :- edge("a", x), x != "z".`)), size: 3},
+		"symmetry":                  {problem: onLine(t, "bc cb").Output("odd", synth.Tuple{"b"}), reason: `odd("b") cannot be told apart from the unwanted odd("c")`},
 	} {
 		t.Run(name, func(t *testing.T) {
 			res, err := c.problem.Solve(t.Context())
@@ -114,7 +119,7 @@ func TestDatalogLanguages(t *testing.T) {
 			case err != nil:
 				t.Fatal(err)
 			case c.reason != "":
-				if res.Status != synth.Unrealizable || !strings.Contains(res.Reason, c.reason) || len(res.ConflictTuples) == 0 {
+				if res.Status != synth.Unrealizable || !strings.Contains(res.Reason, c.reason) || len(res.Conflict) == 0 {
 					t.Errorf("got %v: %s\n%v", res.Status, res.Reason, res.Program)
 				}
 			case res.Status != synth.Found || !res.Minimal || res.Size != c.size || res.LowerBound != c.size || res.Program.Size() != c.size:
@@ -211,6 +216,73 @@ func TestDatalogCheck(t *testing.T) {
 	}
 }
 
+func TestDatalogCheckKnowsTheLanguage(t *testing.T) {
+	p := onLine(t, "ab bc").Output("odd")
+	for text, wider := range map[string]synth.DatalogProblem{
+		`odd(x) :- edge(x, "c").`:       p.Constants(),
+		"odd(x) :- edge(x, y), x != y.": p.Comparisons(),
+		"odd(x).":                       p.FreeHeads(),
+	} {
+		narrow, _ := p.Check(t.Context(), parseRules(t, text))
+		wide, err := wider.Check(t.Context(), parseRules(t, text))
+		if err != nil || narrow.InGrammar || !wide.InGrammar {
+			t.Errorf("%s: got %+v, %+v and %v", text, narrow, wide, err)
+		}
+	}
+	invented, _ := datalog.Parse(lineSig.RelationVariable("own", 1), "own(x) :- start(x). odd(x) :- own(x).")
+	if report, err := p.Invent().Check(t.Context(), invented); err != nil || !report.InGrammar || len(report.Failures) != 1 {
+		t.Errorf("got %+v and %v", report, err)
+	}
+}
+
+func TestDatalogFloorAndPenalties(t *testing.T) {
+	// Nothing tells b from c, or d from e.
+	p := onLine(t, "bc cb de ed").Output("odd", letterTuples("b d")...)
+	for want, option := range map[string]synth.Option{"0 2": synth.Penalty(1), "2 4": synth.Penalties(1, 5), "0 6": synth.Penalties(5, 3)} {
+		res, err := p.Solve(t.Context(), option)
+		if err != nil || !res.Minimal || fmt.Sprint(res.Size, res.Cost) != want {
+			t.Errorf("got %+v and %v, want the size and cost %s", res, err, want)
+		}
+	}
+	if res, err := p.Solve(t.Context(), synth.Penalty(1000)); err != nil || !res.Minimal || res.Cost != 2000 {
+		t.Errorf("got %+v and %v", res, err)
+	}
+}
+
+func TestDatalogDistinctSolutions(t *testing.T) {
+	p := onLine(t, "ab bc").Partial("odd", letterTuples("a"), letterTuples("b c")).Using("edge", "start")
+	// a starts, has a path of two edges, and shares its successor with the start.
+	for want, options := range map[int][]synth.Option{1: {synth.MaxSize(4), synth.Distinct()}, 3: {synth.MaxSize(4)}} {
+		var got []string
+		for program, err := range p.Solutions(t.Context(), options...) {
+			got = append(got, fmt.Sprint(program, err))
+		}
+		if len(got) != want {
+			t.Errorf("got %q, want %d", got, want)
+		}
+	}
+}
+
+func TestDatalogSolutionsMayNeedALiteralOnlyForItsVariable(t *testing.T) {
+	sig := logic.NewSignature("E", "X").RelationOn("r", "E", "X").RelationOn("p", "X").RelationOn("ex", "E").RelationVariableOn("o", "X")
+	facts, err := structure.New(sig).Fact("r", "e", "a").Fact("p", "a").Fact("ex", "e").ElementsOn("X", "b").Build()
+	if err != nil {
+		t.Fatal(err)
+	}
+	var got []string
+	for program, err := range synth.Datalog(facts).Output("o", synth.Tuple{"a"}).OneVariableOf("E").Solutions(t.Context(), synth.MaxSize(3)) {
+		if err != nil {
+			t.Fatal(err)
+		}
+		got = append(got, program.String())
+	}
+	slices.Sort(got)
+	want := []string{"o(x) :- p(x), ex(_).", "o(x) :- p(x), r(_, _).", "o(x) :- r(_, x)."}
+	if !slices.Equal(got, want) {
+		t.Errorf("got %q, want %q", got, want)
+	}
+}
+
 func TestDatalogWithAGrammar(t *testing.T) {
 	g, err := grammar.Parse(lineSig, `
 		S ::= let odd(x) = B or B in odd(x)
@@ -241,6 +313,13 @@ func TestDatalogMistakes(t *testing.T) {
 		"background rules are nil":  line.Output("odd").Given(nil),
 		"other is no declared":      line.Output("odd").Given(foreign),
 		"one labelled output":       line.Output("odd").Output("even").Grammar(g, "x"),
+		`sort "town" is not`:        line.Output("odd").OneVariableOf("town"),
+		"is not a decimal number":   line.Output("odd").Numbers(lineSig.Sorts()...),
+		"counted from 0":            line.Output("odd").Functional("odd", 1),
+		"is not an output":          line.Output("odd").Functional("edge", 1),
+		"2 columns, but 1 names":    line.Output("odd").Columns("edge", "from"),
+		"Numbers does not name":     line.Output("odd").Given(parseRules(t, "even(x) :- edge(x, y), x < y.")),
+		"_ under a negation":        line.Output("odd").Given(parseRules(t, "even(x) :- start(x), !edge(x, _).")),
 		"takes no bounds":           line.Output("odd").MaxBody(1).Grammar(g, "x"),
 	} {
 		if _, err := p.Solve(t.Context()); !strings.Contains(fmt.Sprint(err), want) {

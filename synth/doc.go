@@ -6,12 +6,13 @@
 // with recursive functions, or second order. [Datalog] learns programs from
 // facts, and [Language] takes a language of your own.
 //
-// The search is anytime. Its best solution falls while its proved lower bound
-// rises, and [Result.Minimal] is set when the two meet. A limit or a cancelled
-// context is no error: the [Result] holds what was established by then. Every
-// solution is checked by the evaluator of package structure before it is
-// returned, and a run that finishes gives the same answer for any number of
-// workers.
+// If labels may be wrong, pass [Noise], which adds a price for each to the size.
+//
+// The search is anytime. The cost of its best solution falls while its proved
+// lower bound rises, and [Result.Minimal] is set when the two meet. A limit or a
+// cancelled context is no error: the [Result] holds what was established by then.
+// Every solution is checked by a plain evaluator before it is returned, and a run
+// that finishes gives the same answer for any number of workers.
 //
 // Problems are immutable: adding an example returns a new problem. The first
 // mistake in a chain is kept and reported by Solve.

@@ -1,31 +1,38 @@
 package synth
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"math"
 	"slices"
+	"time"
 
 	"github.com/folk-synth/folk/grammar"
 	"github.com/folk-synth/folk/internal/combin"
+	"github.com/folk-synth/folk/internal/detach"
 	"github.com/folk-synth/folk/internal/rtg"
 	"github.com/folk-synth/folk/logic"
 	"github.com/folk-synth/folk/structure"
+	"github.com/folk-synth/folk/synth/internal/guarded"
+	"github.com/folk-synth/folk/synth/internal/scope"
 	"github.com/folk-synth/folk/synth/internal/task"
 )
 
 // Limits on one problem, far above what a search could finish on. Past one,
 // Solve refuses at once. See also [structure.MaxInterpretations].
 const (
-	// MaxElements bounds each sort, since tables hold an element in 16 bits.
+	// MaxElements bounds each sort for dense tables, which hold an element in 16
+	// bits. Past it or MaxAssignments only the guarded formulas of the grammar are
+	// searched, as in [grammar.Concepts], and Solve refuses only if there are none.
 	MaxElements = 1<<16 - 1
 	// MaxAssignments bounds, for one example, the product of the ranges of the
 	// variables that can be in scope together, which is the size of a table.
 	MaxAssignments int64 = 1 << 48
 	// MaxTuples bounds the labelled tuples of a query, each of which is stored.
-	MaxTuples = 1 << 22
+	MaxTuples = task.MaxTuples
 	// MaxGrammarVariables bounds the variables of a grammar, counting a name once per sort.
-	MaxGrammarVariables = 256
+	MaxGrammarVariables = scope.MaxVariables
 	// maxLeastSize bounds the smallest tree of each nonterminal, which a few
 	// rules can make exponentially large.
 	maxLeastSize = 1 << 20
@@ -43,10 +50,22 @@ type problem struct {
 type step struct {
 	apply    func(*draft) error
 	previous *step
+	// shortcut leads some thousand steps back. The garbage collector cannot share out
+	// the marking of a plain list, and every goroutine that allocates would wait for it.
+	shortcut *step
+	number   int
 }
 
 func (p problem) with(apply func(*draft) error) problem {
-	p.last = &step{apply, p.last}
+	const stride = 4096
+	next := &step{apply: apply, previous: p.last}
+	if p.last != nil {
+		next.shortcut, next.number = p.last.shortcut, p.last.number+1
+	}
+	if next.number%stride == 1 {
+		next.shortcut = p.last
+	}
+	p.last = next
 	return p
 }
 
@@ -64,25 +83,54 @@ func (p problem) extends(q problem) bool {
 type draft struct {
 	task.Task
 	indices map[*structure.Structure]int
+	// tooLarge tells why the first example that is beyond dense tables is so.
+	tooLarge error
+	// overdue returns the context's error if the set-up is to be cut short.
+	overdue func() error
 }
 
 // task checks the problem and returns it in the engines' form.
-func (p problem) task(tolerance int) (*task.Task, error) {
+func (p problem) task(ctx context.Context, s *settings) (*task.Task, error) {
+	if ctx == nil {
+		return nil, errNilContext
+	}
+	return detach.Run(ctx, func() (*task.Task, error) { return p.compile(ctx, s) })
+}
+
+func (p problem) compile(ctx context.Context, s *settings) (*task.Task, error) {
 	d := &draft{indices: map[*structure.Structure]int{}}
-	d.Kind, d.Tolerance = p.kind, tolerance
+	d.Kind = p.kind
 	if err := d.setGrammar(p.grammar, p.free); err != nil {
 		return nil, err
 	}
-	var steps []*step
-	for s := p.last; s != nil; s = s.previous {
-		steps = append(steps, s)
+	// Only a long set-up is cut short, so that mistakes are reported whatever the context.
+	d.overdue = func() error {
+		if ctx.Err() == nil || time.Since(s.start) <= detach.Grace {
+			return nil
+		}
+		return ctx.Err()
 	}
-	for _, s := range slices.Backward(steps) {
-		if err := s.apply(d); err != nil {
+	var steps []*step
+	for step := p.last; step != nil; step = step.previous {
+		if err := d.overdue(); err != nil {
+			return nil, err
+		}
+		steps = append(steps, step)
+	}
+	for _, step := range slices.Backward(steps) {
+		if err := d.overdue(); err != nil {
+			return nil, err
+		}
+		if err := step.apply(d); err != nil {
 			return nil, fmt.Errorf("example %v: %w", d.example(len(d.Examples)-1), err)
 		}
 	}
-	return &d.Task, nil
+	d.Oversized = d.tooLarge != nil
+	if d.Oversized && (s.byAutomata || guarded.Recognize(&d.Task) == nil) {
+		return nil, d.tooLarge
+	}
+	d.Objective = s.objectiveWith(d.DefaultPenalty)
+	return d.With(ctx, d.Grammar), d.CheckOverflow(d.Constraints())
 }
 
 func (d *draft) example(i int) Example { return Example{i, d.Examples[i]} }
@@ -136,10 +184,17 @@ func (d *draft) findOrAdd(s *structure.Structure) (int, error) {
 	return d.add(s)
 }
 
+// outgrowTables notes that the last example is beyond dense tables.
+func (d *draft) outgrowTables(why error) {
+	if d.tooLarge == nil {
+		d.tooLarge = fmt.Errorf("example %v: %w", d.example(len(d.Examples)-1), why)
+	}
+}
+
 func (d *draft) checkLimits(s *structure.Structure) error {
 	for _, sort := range d.Signature.Sorts() {
 		if s.Size(sort) > MaxElements {
-			return fmt.Errorf("sort %q has %d elements; the limit is %d", sort, s.Size(sort), MaxElements)
+			d.outgrowTables(fmt.Errorf("sort %q has %d elements; the limit is %d, except for guarded formulas", sort, s.Size(sort), MaxElements))
 		}
 	}
 	ranges := map[string]int{}
@@ -160,8 +215,8 @@ func (d *draft) checkLimits(s *structure.Structure) error {
 		bits += math.Log2(float64(values))
 	}
 	if bits > math.Log2(float64(MaxAssignments))+1e-6 {
-		return fmt.Errorf("its elements give the %d variables about 2^%.0f assignments; the limit is 2^%.0f, so use fewer variables",
-			len(ranges), bits, math.Log2(float64(MaxAssignments)))
+		d.outgrowTables(fmt.Errorf("its elements give the %d variables about 2^%.0f assignments; the limit is 2^%.0f, so use fewer variables",
+			len(ranges), bits, math.Log2(float64(MaxAssignments))))
 	}
 	return nil
 }
@@ -224,13 +279,19 @@ func (d *draft) addAllAnswers(s *structure.Structure, answers []Tuple) error {
 	sizes := make([]int, width)
 	for i, v := range d.Free {
 		sizes[i] = s.Size(v.Sort())
-		if count = combin.Times(count, sizes[i], MaxTuples+1); first+count > MaxTuples {
+		count = combin.Times(count, sizes[i], MaxTuples+1)
+		if first+count > MaxTuples {
 			return errTooManyTuples
 		}
 	}
 	cells := make([]int, count*width)
-	d.Demands = slices.Grow(d.Demands, count)
+	if first+count > cap(d.Demands) { // slices.Grow would clear millions in one step that cannot be preempted
+		d.Demands = append(make([]task.Demand, 0, 2*first+count), d.Demands...)
+	}
 	for rank := range count {
+		if err := d.overdue(); err != nil {
+			return err
+		}
 		tuple, digits := cells[rank*width:][:width], rank
 		for i, size := range slices.Backward(sizes) {
 			tuple[i], digits = digits%size, digits/size

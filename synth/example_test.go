@@ -96,7 +96,7 @@ func ExampleResult_unrealizable() {
 	fmt.Println(result.Reason)
 	// Output:
 	// unrealizable [hexagon triangles]
-	// no two-variable sentence of the grammar tells `hexagon` from `triangles`; allow more variables or atoms, or drop one of these examples
+	// no two-variable sentence of the grammar tells `hexagon` from `triangles`; allow more variables or atoms, or drop one of these examples; with one more variable the grammar would fit them; if a label may be wrong, use the option Noise or Tolerate (-noise, -tolerate)
 }
 
 func ExampleSeparateProblem_Solutions() {
@@ -182,4 +182,45 @@ func ExampleProgress() {
 		Solve(context.Background(), report))
 	fmt.Println(result.Size, best > 1 && best <= result.Size)
 	// Output: 14 true
+}
+
+// loops labels graphs by whether they have a loop, and gets one of them wrong.
+func loops() synth.SeparateProblem {
+	return synth.Separate(grammar.FirstOrder(graphs, "x", "y")).
+		Positive(graph("a", "aa"), graph("b", "aa ab"), graph("c", "ab bb"), graph("d", "aa bb"), graph("typo", "ab bc")).
+		Negative(graph("e", "ab"), graph("f", "ab ba"), graph("g", "ab ac"), graph("h", "ab cb"), graph("i", "ab bc ca"), graph("j", "ab bc cd"))
+}
+
+// With a price on errors, a wrong label is reported instead of being memorised.
+func ExampleNoise() {
+	result := must(loops().Solve(context.Background(), synth.Noise()))
+	fmt.Println(result, "| penalty:", result.Penalty, "| cost:", result.Cost, "| minimal:", result.Minimal)
+	fmt.Println(result.Failures)
+	// Output:
+	// exists x. E(x, x) | penalty: 2 | cost: 6 | minimal: true
+	// [false instead of true on typo]
+}
+
+// Where missing a positive example costs far more than a false alarm, the answer changes.
+func ExamplePenalties() {
+	result := must(loops().Solve(context.Background(), synth.Penalties(1, 10)))
+	fmt.Println(result, "| wrong:", len(result.Failures))
+	// Output: true | wrong: 6
+}
+
+func ExampleTradeoff() {
+	for result, err := range synth.Tradeoff(context.Background(), loops(), synth.MaxSize(8)) {
+		fmt.Println(len(must(result, err).Failures), "wrong:", result)
+	}
+	// Output:
+	// 5 wrong: false
+	// 1 wrong: exists x. E(x, x)
+}
+
+func ExampleUnique() {
+	problem := synth.Separate(grammar.FirstOrder(graphs, "x", "y")).Positive(graph("loop", "aa ab")).Negative(graph("edge", "ab"))
+	for formula, err := range problem.Solutions(context.Background(), synth.Unique(), synth.MaxSize(4)) {
+		fmt.Println(must(formula, err))
+	}
+	// Output: exists x. E(x, x)
 }

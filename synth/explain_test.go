@@ -10,6 +10,7 @@ import (
 	"github.com/folk-synth/folk/grammar"
 	"github.com/folk-synth/folk/logic"
 	"github.com/folk-synth/folk/structure"
+	"github.com/folk-synth/folk/synth/internal/portfolio"
 	"github.com/folk-synth/folk/synth/internal/sched"
 	"github.com/folk-synth/folk/synth/internal/testkit"
 	"pgregory.net/rapid"
@@ -106,11 +107,11 @@ func TestConflictsAreUnrealizableAndIrreducible(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		ctx := context.Background()
 		c := testkit.Draw(t, testkit.Shape{Elements: 2, Examples: 9, Tolerance: true})
-		s := &settings{memory: DefaultMemory, workers: 1, tolerance: c.Tolerance}
+		s := sched.Limits{Memory: DefaultMemory, Workers: 1}
 		settle := func(examples []int) sched.State[*logic.Expr] {
 			part := c.Restrict(examples)
-			config := sched.Config[*logic.Expr]{Memory: s.memory, Work: 10e6, First: true, Verify: part.Verify}
-			state, err := sched.Run(ctx, config, schedule(part, s)...)
+			config := sched.Config[*logic.Expr]{Memory: s.Memory, Work: 10e6, First: true, Verify: part.Verify}
+			state, err := sched.Run(ctx, config, portfolio.Engines(part, &portfolio.Carried{})...)
 			if err != nil {
 				t.Fatal(err)
 			}
@@ -125,7 +126,7 @@ func TestConflictsAreUnrealizableAndIrreducible(t *testing.T) {
 			return
 		}
 		state.Refutation = &sched.Refutation{Examples: all}
-		told := explain(ctx, c.Task, s, state)
+		told := portfolio.Explain(ctx, c.Task, s, state)
 		if sizes[len(told.Examples)]++; told.Reason == "" || settle(told.Examples).Found {
 			t.Fatalf("%+v is no conflict\n%v", told, c.Grammar)
 		}

@@ -78,7 +78,7 @@ func ExampleLanguage() {
 	result, _ = p.Example([2]int{3, 1}).Solve(context.Background())
 	fmt.Println(result.Status, result.Conflict)
 	// Output:
-	// found plus(times(x, x), 1)
+	// found plus(1, times(x, x))
 	// unrealizable [#1 #3]
 }
 

@@ -2,7 +2,12 @@ package synth
 
 import (
 	"errors"
+	"fmt"
 	"runtime"
+	"time"
+
+	"github.com/folk-synth/folk/synth/internal/objective"
+	"github.com/folk-synth/folk/synth/internal/sched"
 )
 
 // DefaultMemory is the memory limit without [MaxMemory], in bytes.
@@ -13,28 +18,46 @@ const DefaultMemory int64 = 2 << 30
 type Option func(*settings)
 
 type settings struct {
-	maxSize   int
-	memory    int64
-	workers   int
-	first     bool
-	distinct  bool
-	tolerance int
-	progress  func(Result)
-	resume    *Result
-	err       error
-
+	start      time.Time
+	objective  objective.Objective // but for the default penalty; see objectiveWith
+	noise      bool
+	memory     int64
+	workers    int
+	first      bool
+	enough     bool
+	distinct   bool
+	unique     bool
 	byAutomata bool
-	carried    carried
+	progress   func(Result)
+	resume     *Result
+	callsUser  bool // the engines run the user's code, so none may outlast the call
+	err        error
 }
 
 func newSettings(options []Option) (*settings, error) {
-	s := &settings{memory: DefaultMemory, workers: runtime.GOMAXPROCS(0)}
+	s := &settings{start: time.Now(), memory: DefaultMemory, workers: runtime.GOMAXPROCS(0)}
 	for _, option := range options {
 		if option != nil {
 			option(s)
 		}
 	}
+	s.require(!s.priced() || s.objective.Tolerance == 0, "errors are either tolerated or have a penalty, not both")
 	return s, s.err
+}
+
+func (s *settings) limits() sched.Limits {
+	return sched.Limits{Workers: s.workers, Memory: s.memory, Detach: !s.callsUser}
+}
+
+func (s *settings) priced() bool { return s.noise || s.objective.Priced() }
+
+// objectiveWith returns the objective, given the way to a problem's default penalty.
+func (s *settings) objectiveWith(defaultPenalty func() int) objective.Objective {
+	if !s.noise || s.objective.Priced() {
+		return s.objective
+	}
+	penalty := defaultPenalty()
+	return s.objective.WithPenalties(penalty, penalty)
 }
 
 func (s *settings) require(ok bool, otherwise string) {
@@ -47,7 +70,7 @@ func (s *settings) require(ok bool, otherwise string) {
 // result is Unknown unless a refutation comes first.
 func MaxSize(size int) Option {
 	return func(s *settings) {
-		s.maxSize = size
+		s.objective.MaxSize = size
 		s.require(size > 0, "the size limit must be positive")
 	}
 }
@@ -72,12 +95,40 @@ func Workers(n int) Option {
 // First stops at the first solution, minimal or not.
 func First() Option { return func(s *settings) { s.first = true } }
 
+// Enough stops when the solution has stopped improving, without waiting for the
+// proof that it is minimal. That suits a loop, in which the next counterexample
+// would void the proof. It goes by the work done, not by the clock, so runs repeat.
+func Enough() Option { return func(s *settings) { s.enough = true } }
+
 // Tolerate accepts solutions that are wrong on at most n examples. A broken
 // implication counts as one wrong example. For [Datalog], n counts tuples.
 func Tolerate(n int) Option {
 	return func(s *settings) {
-		s.tolerance = n
+		s.objective.Tolerance = min(n, objective.Unlimited)
 		s.require(n >= 0, "the number of tolerated errors must not be negative")
+	}
+}
+
+// Noise is for labels of which an unknown few are wrong. It minimises the cost:
+// the size, plus a penalty for each wrong label. A label is an example, an
+// implication, or one tuple of a query or a program. Every tree is then a
+// solution, and [Result.Failures] lists the labels that the best one gets wrong.
+//
+// The library chooses the penalty, as the bits that it takes to state a wrong
+// label over those that a node takes, and reports it as [Result.Penalty].
+func Noise() Option { return func(s *settings) { s.noise = true } }
+
+// Penalty is [Noise] with a penalty of the caller's own, from 1 to 2^20.
+func Penalty(n int) Option { return Penalties(n, n) }
+
+// Penalties is [Penalty] with one price for each kind of error. A term's wrong
+// output and an example that a [Language] does not fit count as false negatives,
+// and a broken implication as the cheaper kind.
+func Penalties(falsePositive, falseNegative int) Option {
+	return func(s *settings) {
+		s.objective = s.objective.WithPenalties(falsePositive, falseNegative)
+		s.require(min(falsePositive, falseNegative) > 0 && max(falsePositive, falseNegative) <= objective.MaxPenalty,
+			fmt.Sprint("a penalty must be a whole number from 1 to ", objective.MaxPenalty))
 	}
 }
 

@@ -89,7 +89,7 @@ func (p QueryProblem) Example(s *structure.Structure, answers ...Tuple) QueryPro
 }
 
 // Partial adds a structure with some answers and some tuples that are none. The
-// query may be anything on the rest.
+// query may be anything on the rest. A tuple that is given twice is two labels.
 func (p QueryProblem) Partial(s *structure.Structure, answers, rejected []Tuple) QueryProblem {
 	answers, rejected = cloneTuples(answers), cloneTuples(rejected)
 	return QueryProblem{p.with(func(d *draft) error { return d.addSomeAnswers(s, answers, rejected) })}

@@ -4,9 +4,11 @@ import (
 	"fmt"
 	"time"
 
+	"github.com/folk-synth/folk/internal/textfile"
 	"github.com/folk-synth/folk/logic"
 	"github.com/folk-synth/folk/structure"
 	"github.com/folk-synth/folk/synth/datalog"
+	"github.com/folk-synth/folk/synth/internal/objective"
 )
 
 // A Status is the verdict on a problem.
@@ -35,11 +37,12 @@ const (
 	StopMemory                // [MaxMemory] was reached
 	StopSize                  // no solution is within [MaxSize]
 	StopExhausted             // the problem is too large for every method that could settle it
+	StopEnough                // [Enough] was asked for, and the solution has stopped improving
 )
 
 // String returns a word or two, such as "time limit".
 func (s Stop) String() string {
-	return nameIn(int(s), "running", "settled", "first solution", "time limit", "cancelled", "memory limit", "size limit", "exhausted")
+	return nameIn(int(s), "running", "settled", "first solution", "time limit", "cancelled", "memory limit", "size limit", "exhausted", "enough")
 }
 
 func nameIn(i int, names ...string) string {
@@ -61,13 +64,22 @@ type Result struct {
 	Program *datalog.Program
 	// Size is the solution's number of nodes, or its weight if the grammar has
 	// weights. Every size in this package is measured in the same way.
+	// For a Program it is Program.Size(), unless the problem has a grammar: then it
+	// is the size of the Formula that the program was made from.
 	Size int
-	// Minimal is set if it is proved that no solution is smaller.
+	// Cost is what is minimised: the size, plus the penalties for Failures if
+	// errors have a price.
+	Cost int
+	// Penalty is that price, or the lesser of the two. It is 0 without one.
+	Penalty int
+	// Minimal is set if it is proved that no solution costs less.
 	Minimal bool
-	// LowerBound is a size that every solution is proved to reach.
+	// LowerBound is a cost that every solution is proved to reach.
 	LowerBound int
-	// Failures lists where the solution is wrong, as [Tolerate] permits.
+	// Failures lists where the solution is wrong, as [Tolerate] or [Noise] permits.
 	Failures []Failure
+	// Rules lists each rule of Program with the labels that it covers.
+	Rules []RuleCoverage
 	// Reason says in a sentence why the status is Unrealizable or Unknown.
 	Reason string
 	// Conflict lists examples that alone admit no solution. It is shrunk until
@@ -79,8 +91,46 @@ type Result struct {
 	Stop  Stop
 	Stats Stats
 
-	origin        *origin
-	datalogOrigin *datalogOrigin
+	origin origin
+}
+
+// An origin is what [Resume] needs to know about an earlier run. It is kept apart
+// from the fields of the result, which the caller can change.
+type origin interface{ attach(r *Result, floor int) }
+
+// A checkpoint is the origin for problems of type P, whose engines carry a C from run to run.
+type checkpoint[P, C any] struct {
+	problem    P
+	objective  objective.Objective
+	lowerBound int
+	floor      int // a loss that every tree has
+	carried    C
+}
+
+// attach makes the checkpoint the origin of a result, with what its run has proved.
+func (c *checkpoint[P, C]) attach(r *Result, floor int) {
+	c.lowerBound, c.floor, r.origin = r.LowerBound, max(c.floor, floor), c
+}
+
+// unstarted reports whether there is nothing to resume: no result, or one whose
+// context ended before the search began.
+func (r *Result) unstarted() bool {
+	return r == nil || r.origin == nil && r.Status == Unknown && (r.Stop == StopTime || r.Stop == StopCancelled)
+}
+
+// String returns the solution, or else the status and its reason.
+func (r Result) String() string {
+	switch {
+	case r.Program != nil:
+		return r.Program.String()
+	case r.Tree != nil:
+		return r.Tree.String()
+	case r.Formula != nil:
+		return r.Formula.String()
+	case r.Reason != "":
+		return fmt.Sprintf("%v: %s", r.Status, r.Reason)
+	}
+	return r.Status.String()
 }
 
 // Stats describes the effort of a search.
@@ -111,7 +161,8 @@ func (e Example) String() string {
 // A Failure is an example on which a candidate is wrong.
 type Failure struct {
 	Example Example
-	// Assignment is the first tuple that a query gets wrong.
+	// Assignment is a tuple that a query gets wrong: the first in the example,
+	// unless each tuple is a label.
 	Assignment structure.Assignment
 	// Tuple is a tuple that a Datalog program gets wrong.
 	Tuple *LabelledTuple
@@ -140,5 +191,5 @@ func (f Failure) String() string {
 	case len(f.Assignment) > 0:
 		where = " with " + fmt.Sprint(map[string]string(f.Assignment))[len("map"):]
 	}
-	return fmt.Sprintf("%s instead of %s on %v%s", got, f.Want, f.Example, where)
+	return textfile.Visible(fmt.Sprintf("%s instead of %s on %v%s", got, f.Want, f.Example, where))
 }

@@ -15,6 +15,7 @@ import (
 	"github.com/folk-synth/folk/logic"
 	"github.com/folk-synth/folk/structure"
 	"github.com/folk-synth/folk/synth/internal/exact"
+	"github.com/folk-synth/folk/synth/internal/portfolio"
 	"github.com/folk-synth/folk/synth/internal/sched"
 	"github.com/folk-synth/folk/synth/internal/task"
 	"github.com/folk-synth/folk/synth/internal/testkit"
@@ -103,7 +104,7 @@ func TestHeuristicsFindSolutions(t *testing.T) {
 		truth := runFor(t, 10e6, c.Task, task.Engine{Share: 100, Run: func(job *task.Job) {
 			exact.Search(job, c.Task, &exact.Checkpoint{}, exact.Options{})
 		}})
-		guess := runFor(t, 8e6, c.Task, heuristicEngines(c.Task, &carried{})...)
+		guess := runFor(t, 8e6, c.Task, portfolio.Named(c.Task, "local", "fragments", "split")...)
 		if guess.Refutation != nil || guess.LowerBound > 1 || guess.Found && (truth.Refutation != nil || guess.Cost < truth.LowerBound) {
 			t.Fatalf("the heuristics give %+v, the exact search %+v\n%v", guess, truth, c.Grammar)
 		}
@@ -203,7 +204,10 @@ func TestResumeAgreesWithFreshSolves(t *testing.T) {
 		for _, p := range prefixes(restate(c)) {
 			fresh := solved(t, p, options...)
 			resumed = solved(t, p, append(options, Resume(resumed))...)
-			if (fresh.Status == Found) != (resumed.Status == Found) || fresh.Size != resumed.Size || fresh.Minimal != resumed.Minimal {
+			// A refutation may come before the size limit in one run and not in the other.
+			refuted := fresh.Status == Unrealizable || resumed.Status == Unrealizable
+			sameAnswer := (fresh.Status == Found) == (resumed.Status == Found) && fresh.Size == resumed.Size && fresh.Minimal == resumed.Minimal
+			if !sameAnswer || !refuted && fresh.LowerBound != resumed.LowerBound {
 				rt.Fatalf("fresh: %+v\nresumed: %+v\n%v", fresh, resumed, c.Grammar)
 			}
 		}
@@ -230,15 +234,15 @@ func TestResumeRefusesAnotherProblem(t *testing.T) {
 
 // meaning spells the values of e on every example and tuple.
 func meaning(t rapid.TB, c testkit.Case, e *logic.Expr) string {
-	lanes, err := everyLane(c.Task)
+	inputs, err := portfolio.EveryInput(c.Task)
 	if err != nil {
 		t.Fatalf("%v", err)
 	}
 	ev, err := structure.NewEvaluator(e, c.Free...)
 	var values []int
-	for i := 0; i < len(lanes) && err == nil; i++ {
+	for i := 0; i < len(inputs) && err == nil; i++ {
 		var value int
-		value, err = ev.Eval(context.Background(), c.Examples[lanes[i].Example], lanes[i].Tuple...)
+		value, err = ev.Eval(context.Background(), c.Examples[inputs[i].Example], inputs[i].Tuple...)
 		values = append(values, value)
 	}
 	if err != nil {
@@ -386,7 +390,7 @@ func TestMistakesAreReported(t *testing.T) {
 		"2 elements for 1 answer":           {problem: Query(g, "x").Example(s, Tuple{"0", "1"})},
 		`"7" is outside the domain`:         {problem: Query(g, "x").Partial(s, nil, []Tuple{{"7"}})},
 		`the output "7" is outside`:         {problem: Term(grammar.ConditionalTerms(pointedSignature, "")).Example(s, "7")},
-		"use fewer variables":               {problem: Separate(grammar.Sentences(digraphs, 6)).Positive(large)},
+		"use fewer variables":               {problem: Separate(grammar.Sentences(digraphs, 6)).Implies(large, large)},
 		"label fewer":                       {problem: Query(grammar.FirstOrder(digraphs, "x", "y"), "x", "y").Example(large)},
 		"more than 1048576 interpretations": {problem: Separate(second).Positive(large)},
 		"smallest tree is larger":           {problem: doubling(30)},
@@ -403,7 +407,7 @@ func TestMistakesAreReported(t *testing.T) {
 }
 
 func TestWrongOfferIsAnError(t *testing.T) {
-	c, err := learn(t, transitive, 2).task(0)
+	c, err := learn(t, transitive, 2).task(context.Background(), &settings{})
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -12,14 +12,14 @@ import (
 // the subtree's root and either ends inside or leaves it upwards, in some exit
 // state. For each state in which a play can come in, the summary tells which
 // sets of won exits let the protagonist win. That is all that the rest of the
-// tree can observe. Unlike Vardi's construction it guesses no strategy, so all
+// tree can observe. Unlike [Automaton.StrategyNTA] it guesses nothing, so all
 // trees that behave alike share one state; the worst case is doubly exponential.
 //
 // In an [nta.Product] with a grammar, a summary covers only the states that can
 // arrive at its nonterminal, which makes many more trees alike.
 func (a *Automaton) NTA() *nta.Automaton {
 	return (*nta.Automaton)(a.core().Convert(func(p *alternation.Plan, m *treeauto.Meter) treeauto.Machine {
-		return &summarizer{plan: p, meter: m, functions: newFunctions(m)}
+		return newSummarizer(p, m)
 	}))
 }
 
@@ -43,6 +43,10 @@ type summarizer struct {
 	returns         []memo // by function
 }
 
+func newSummarizer(p *alternation.Plan, m *treeauto.Meter) *summarizer {
+	return &summarizer{plan: p, meter: m, functions: newFunctions(m)}
+}
+
 // maxDepth keeps a long chain of states at one node from exhausting the stack.
 const maxDepth = 1 << 17
 
@@ -58,12 +62,16 @@ type memo struct {
 	value function
 }
 
-// Step solves the equations of one node. Each state wins as its transition
-// says, where a move up is an exit and a move down is the child's summary, whose
-// exits lead back to this node. Endless plays are lost, so the solution is the
-// least one: rounds raise the unknowns from never until none changes. A round
-// that meets no loop is exact at once.
 func (s *summarizer) Step(rule int, children, out []int32) []int32 {
+	return append(out, s.summaries.Number(s.solve(rule, children), s.meter))
+}
+
+// solve returns the summary of a node, which lasts until the next call. Each
+// state wins as its transition says, where a move up is an exit and a move down
+// is the child's summary, whose exits lead back to this node. Endless plays are
+// lost, so the solution is the least one: rounds raise the unknowns from never
+// until none changes. A round that meets no loop is exact at once.
+func (s *summarizer) solve(rule int, children []int32) []function {
 	s.rule, s.children = rule, children
 	s.unknowns = append(s.unknowns[:0], make([]unknown, len(s.plan.Formulas[rule]))...)
 	for again := true; again; again = s.looped && s.changed && s.meter.Err() == nil {
@@ -73,7 +81,7 @@ func (s *summarizer) Step(rule int, children, out []int32) []int32 {
 			s.summary = append(s.summary, s.wins(state))
 		}
 	}
-	return append(out, s.summaries.Number(s.summary, s.meter))
+	return s.summary
 }
 
 func (s *summarizer) wins(state int32) function {
@@ -107,8 +115,10 @@ func (s *summarizer) formula(n *alternation.Node) function {
 	return s.returning(s.entry(s.plan.Rules[s.rule].Children[child], s.children[child], n.State))
 }
 
-// atLeast needs only and and or, as package ata builds no other transitions.
 func (s *summarizer) atLeast(need int, parts []alternation.Node) function {
+	if 1 < need && need < len(parts) {
+		return s.count(need, parts)
+	}
 	op, result, decided := int32(opOr), never, always
 	if need == len(parts) {
 		op, result, decided = opAnd, always, never
@@ -117,6 +127,20 @@ func (s *summarizer) atLeast(need int, parts []alternation.Node) function {
 		result = s.functions.apply(op, result, s.formula(&parts[i]))
 	}
 	return result
+}
+
+// count is atLeast for the thresholds of counting quantifiers, which are neither
+// conjunctions nor disjunctions.
+func (s *summarizer) count(need int, parts []alternation.Node) function {
+	reached := make([]function, need+1) // by n: when n of the parts so far hold
+	reached[0] = always
+	for i := 0; i < len(parts) && reached[need] != always && s.meter.Work(need); i++ {
+		part := s.formula(&parts[i])
+		for n := need; n > 0; n-- {
+			reached[n] = s.functions.or(reached[n], s.functions.and(reached[n-1], part))
+		}
+	}
+	return reached[need]
 }
 
 // returning replaces each exit in a child's function by what wins from there.

@@ -6,8 +6,9 @@
 // its branches end: a branch ends at a transition that is true, which takes the
 // place of a final state. A move up from the root is false.
 //
-// They accept no more than the regular languages. [Automaton.NTA] is the
-// conversion, and the way to test emptiness and to find a smallest tree.
+// They accept no more than the regular languages. [Automaton.StrategyNTA] and
+// [Automaton.NTA] convert them to one-way automata, which is the way to test
+// emptiness and to find a smallest tree.
 //
 // Automata are immutable and safe to share between goroutines, provided that
 // their transition functions are.

@@ -44,22 +44,35 @@ func TestGameFollowsTheDefinition(t *testing.T) {
 	})
 }
 
+type conversion func(*twoway.Automaton) *nta.Automaton
+
+var conversions = []struct {
+	name    string
+	convert conversion
+}{{"summaries", (*twoway.Automaton).NTA}, {"strategies", (*twoway.Automaton).StrategyNTA}}
+
+func checkConversions(t *testing.T, property func(*rapid.T, conversion)) {
+	for _, c := range conversions {
+		t.Run(c.name, func(t *testing.T) { rapid.Check(t, func(t *rapid.T) { property(t, c.convert) }) })
+	}
+}
+
 func TestConversionAgreesWithTheGame(t *testing.T) {
-	rapid.Check(t, func(t *rapid.T) {
+	checkConversions(t, func(t *rapid.T, convert conversion) {
 		a, _ := draw(t)
-		treetest.CheckLanguage(t, a.NTA(), byGame(t, a))
+		treetest.CheckLanguage(t, convert(a), byGame(t, a))
 	})
 }
 
 // A grammar narrows the states that a summary covers.
 func TestConversionUnderAGrammar(t *testing.T) {
-	rapid.Check(t, func(t *rapid.T) {
+	checkConversions(t, func(t *rapid.T, convert conversion) {
 		a, aTable := draw(t)
 		b, bTable := draw(t)
 		oneWay, grammar := treetest.DrawTable(t, 2, 1), treetest.DrawNTA(t, false)
 		all := twoway.Product(twoway.Union(a, b), twoway.FromATA(ata.New(treetest.Alphabet, oneWay.Delta, 0).Dual()))
 		cost := treetest.Cost(t, grammar)
-		treetest.CheckLanguage(t, nta.Product(grammar, all.NTA()), func(tree *logic.Tree) bool {
+		treetest.CheckLanguage(t, nta.Product(grammar, convert(all)), func(tree *logic.Tree) bool {
 			return cost(tree) < treetest.Rejected && !oneWay.Accepts(tree) && (aTable.Accepts(tree) || bTable.Accepts(tree))
 		})
 	})
@@ -78,17 +91,22 @@ func TestLoopsAreLost(t *testing.T) {
 	} {
 		a := twoway.New(treetest.Alphabet, delta, 0)
 		accepted, gameErr := a.Accepts(t.Context(), logic.NewTree("g", logic.NewTree("a")))
-		witness, err := a.NTA().Smallest(t.Context(), nta.Limits{})
-		if accepted || witness.Tree != nil || errors.Join(gameErr, err) != nil {
-			t.Errorf("%s: %v, %v, %v, %v", name, accepted, gameErr, witness, err)
+		for _, c := range conversions {
+			witness, err := c.convert(a).Smallest(t.Context(), nta.Limits{})
+			if accepted || witness.Tree != nil || errors.Join(gameErr, err) != nil {
+				t.Errorf("%s, by %s: %v, %v, %v, %v", name, c.name, accepted, gameErr, witness, err)
+			}
 		}
 	}
 }
 
 func TestEndlessStatesMeetTheMemoryLimit(t *testing.T) {
 	a := twoway.New(treetest.Alphabet, func(q int, _ logic.Symbol) ata.Formula[int] { return ata.Move(q+1, twoway.Stay) }, 0)
-	if _, err := a.NTA().Smallest(t.Context(), nta.Limits{Memory: 1 << 20}); !errors.Is(err, nta.ErrMemoryLimit) {
-		t.Errorf("got %v", err)
+	for _, c := range conversions {
+		_, err := c.convert(a).Smallest(t.Context(), nta.Limits{Memory: 1 << 20})
+		if !errors.Is(err, nta.ErrMemoryLimit) {
+			t.Errorf("%s: got %v", c.name, err)
+		}
 	}
 }
 

@@ -20,7 +20,9 @@ import (
 	"log"
 	"os"
 	"os/signal"
+	"strings"
 
+	"github.com/folk-synth/folk/internal/textfile"
 	"github.com/folk-synth/folk/nta"
 )
 
@@ -53,10 +55,12 @@ func run(ctx context.Context, args []string, stdout, stderr io.Writer) int {
 		return 2
 	}
 	var automata [2]*nta.Automaton
+	var spellings textfile.Spellings
 	for i, path := range flags.Args() {
 		var err error
-		if automata[i], err = read(path); err != nil {
-			messages.Print(err)
+		automata[i], err = read(path, &spellings)
+		if err != nil {
+			messages.Print(textfile.Visible(err.Error()))
 			return 2
 		}
 	}
@@ -85,13 +89,13 @@ func run(ctx context.Context, args []string, stdout, stderr io.Writer) int {
 	return 0
 }
 
-func read(path string) (*nta.Automaton, error) {
-	file, err := os.Open(path)
+// read spells alike, across the files, names that Unicode calls equivalent.
+func read(path string, spellings *textfile.Spellings) (*nta.Automaton, error) {
+	text, err := textfile.ReadFile(path)
 	if err != nil {
 		return nil, err
 	}
-	defer func() { _ = file.Close() }()
-	a, err := nta.ReadTimbuk(file)
+	a, err := nta.ReadTimbuk(strings.NewReader(spellings.Unify(text)))
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", path, err)
 	}

@@ -17,7 +17,7 @@ func TestRun(t *testing.T) {
 		{[]string{even, fours}, 0, "not included\nsucc(succ(zero))\n", ""},
 		{[]string{even}, 2, "", "give two Timbuk files"},
 		{[]string{even, "testdata/missing"}, 2, "", "testdata/missing"},
-		{[]string{"main.go", even}, 2, "", `main.go: line 1: expected "Ops"`},
+		{[]string{"main.go", even}, 2, "", `main.go: line 1: expected Ops, Automaton`},
 	} {
 		var stdout, stderr strings.Builder
 		status := run(t.Context(), c.args, &stdout, &stderr)

@@ -46,7 +46,8 @@ func (s sample) merge() (sample, error) {
 	b := structure.New(sig)
 	for n, example := range slices.Concat(s.positive, s.negative) {
 		id := fmt.Sprint(n)
-		if b.Fact("Id", id); n < len(s.positive) {
+		b.Fact("Id", id)
+		if n < len(s.positive) {
 			b.Fact("Pos", id)
 		}
 		copyInto(b, id, old, example)

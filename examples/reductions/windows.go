@@ -96,7 +96,8 @@ func (m machine) background(sig *logic.Signature, cells int) (*structure.Backgro
 	}
 	letters := m.letters()
 	for _, middle := range letters {
-		if b.Const(middle.String(), middle.String()); middle.state != noHead && middle.state != accepting {
+		b.Const(middle.String(), middle.String())
+		if middle.state != noHead && middle.state != accepting {
 			b.Fact("Running", middle.String())
 		}
 		for _, before := range letters {

@@ -6,6 +6,7 @@ import (
 	"os"
 	"time"
 
+	"github.com/folk-synth/folk/internal/bytecount"
 	"github.com/folk-synth/folk/synth"
 )
 
@@ -44,9 +45,12 @@ func (l *liveLine) show(r synth.Result) {
 	if r.Status == synth.Found {
 		best = fmt.Sprint("size ", r.Size)
 	}
+	if r.Status == synth.Found && r.Penalty > 0 {
+		best = fmt.Sprint("cost ", r.Cost)
+	}
 	l.shownAt, l.visible = r.Stats.Elapsed, true
 	_, _ = fmt.Fprintf(l.terminal, eraseLine+wrapOff+"%.1fs  best: %s  lower bound: %d  classes: %d  memory: %v "+wrapOn,
-		r.Stats.Elapsed.Seconds(), best, r.LowerBound, r.Stats.Classes, byteCount(r.Stats.Memory))
+		r.Stats.Elapsed.Seconds(), best, r.LowerBound, r.Stats.Classes, bytecount.Count(r.Stats.Memory))
 }
 
 func (l *liveLine) clear() {

@@ -53,6 +53,20 @@ func TestCommand(t *testing.T) {
 	}{
 		{[]string{figure1}, exitSettled, `^.* E\(., .\)\nsize 6, minimal\n$`, `^$`},
 		{[]string{figure1, "-first", "-workers", "1", "-memory", "1g", "-timeout", "0"}, exitSettled, `\nsize \d+, `, `^$`},
+		{[]string{"-all", "2", figure1}, exitSettled, `^1\. size 6: .+\n2\. size 6: .+\n.+\nsize 6, minimal\n$`, `^$`},
+		{[]string{"-all", "2", "-vars", "2", "-json", fol}, exitSettled, `"rank":2,"formula":"[^"]+","size":6}\n{"final":true`, ``},
+		{[]string{"-all", "1", folder}, exitSettled, `^1\. size 2: Out`, ``},
+		{[]string{"-all", "2", "-first", figure1}, exitBadInput, `^$`, `takes neither`},
+		{[]string{"-check", "not forall x. exists y. E(x, y)", figure1}, exitSettled, `^size 6; it solves the problem\n$`, `^$`},
+		{[]string{"-check", "exists x. exists y. E(x, y)", figure1}, exitUnknown, `^size 5; it has 2 wrong\nwrong: true instead of false`, `^$`},
+		{[]string{"-json", "-check", "Out(x) :- In(x).", folder}, exitSettled, `^{"final":true,"solves":true,"in_grammar":true,"size":2,`, ``},
+		{[]string{"-check", "E(x", figure1}, exitBadInput, `^$`, `-check: 1:4: `},
+		{[]string{"-penalty", "1", figure1}, exitSettled, `\nsize 3, 2 wrong at a penalty of 1, cost 5, minimal\nwrong: `, `^$`},
+		{[]string{"-noise", "-json", figure1}, exitSettled, `"final":true,.*"errors":2,"cost":5,"penalty":1,"wrong":\[`, `^$`},
+		{[]string{"-tolerate", "2", figure1}, exitSettled, `\nsize 3, minimal\nwrong: `, `^$`},
+		{[]string{"-max-size", "5", figure1}, exitUnknown, `^unknown: the size limit`, `^$`},
+		{[]string{"-penalty", "-1", figure1}, exitBadInput, `^$`, `penalty must be a whole number from 1`},
+		{[]string{"-penalty", "99999999999999999999", figure1}, exitBadInput, `^$`, `-penalty: value out of range`},
 		{[]string{"-vars", "2", fol}, exitSettled, `x1:s\. .*\nsize 6, minimal\n$`, `warning: .* label "\?"`},
 		{[]string{"-vars", "1", fol}, exitSettled, `^unrealizable: .+\nconflict: #0, #1\n$`, ``},
 		{[]string{"-vars", "1", "-json", fol}, exitSettled, `^{"final":true,"status":"unrealizable",.*"conflict":\["#0","#1"\]`, ``},
@@ -111,7 +125,7 @@ func found(doublings int) synth.Result {
 	for range doublings {
 		e = logic.Implies(e, e)
 	}
-	return synth.Result{Status: synth.Found, Formula: e, Size: e.Size(), LowerBound: 1, Stop: synth.StopTime}
+	return synth.Result{Status: synth.Found, Formula: e, Size: e.Size(), Cost: e.Size(), LowerBound: 1, Stop: synth.StopTime}
 }
 
 func TestOnlyBetterSolutionsOfPrintableSizeGetALine(t *testing.T) {
@@ -123,10 +137,10 @@ func TestOnlyBetterSolutionsOfPrintableSizeGetALine(t *testing.T) {
 	if lines := decode(t, stdout.String()); len(lines) != 2 || *lines[0].Size != 7 || !strings.Contains(stdout.String(), `"true -> true"`) {
 		t.Error(stdout.String())
 	}
-	if got := plain(printable(found(50))); !strings.HasPrefix(got, "unknown: a solution exists") {
+	if got := new(output).plain(printable(found(50))); !strings.HasPrefix(got, "unknown: a solution exists") {
 		t.Error(got)
 	}
-	if got := plain(printable(found(1))); got != "true -> true\nsize 3, not proved minimal (time limit); no solution is smaller than 1\n" {
+	if got := new(output).plain(printable(found(1))); got != "true -> true\nsize 3, not proved minimal (time limit); no solution is smaller than 1\n" {
 		t.Error(got)
 	}
 }
@@ -149,16 +163,5 @@ func TestLiveLineIsPacedAndErased(t *testing.T) {
 	}
 	if live := newLiveLine(file); live != nil || file.Close() != nil {
 		t.Error("a plain file was taken for a terminal")
-	}
-}
-
-func TestByteCounts(t *testing.T) {
-	for text, want := range map[string]byteCount{
-		"2GiB": 2 << 30, "1.5 mib": 3 << 19, "64M": 64 << 20, "1GB": 1e9, "1000": 1000, "": 0, "0": 0, "-1G": 0, "2 cats": 0, "9999999999T": 0,
-	} {
-		var got byteCount
-		if err := got.Set(text); got != want || (err == nil) != (want > 0) {
-			t.Errorf("%q: got %d, %v", text, got, err)
-		}
 	}
 }

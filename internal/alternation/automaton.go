@@ -175,7 +175,7 @@ func (a *Automaton) reads(tree *logic.Tree, seen map[*logic.Tree]bool) bool {
 }
 
 // Convert returns a lazy automaton for the same trees, given how to make a
-// deterministic and complete machine of one component.
+// machine of one component. It must yield a value at every step.
 func (a *Automaton) Convert(convert func(*Plan, *treeauto.Meter) treeauto.Machine) *treeauto.Automaton {
 	if err := a.Err(); err != nil {
 		return treeauto.Failed(err)

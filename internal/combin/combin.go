@@ -1,4 +1,4 @@
-// Package combin counts, lists and hashes tuples.
+// Package combin counts and lists tuples.
 package combin
 
 import "iter"
@@ -10,12 +10,6 @@ func Times(a, b, most int) int {
 		return most
 	}
 	return a * b
-}
-
-// Mix adds a number to a hash.
-func Mix(hash, n uint64) uint64 {
-	hash = ((hash+1)*0x9e3779b97f4a7c15 ^ n) * 0xbf58476d1ce4e5b9
-	return hash ^ hash>>29
 }
 
 // Tuples yields each way to pick one item from every list, the last list

@@ -5,7 +5,8 @@ package dot
 import (
 	"fmt"
 	"strings"
-	"unicode"
+
+	"github.com/folk-synth/folk/internal/textfile"
 )
 
 // An Attr is an attribute of a graph, node or edge.
@@ -79,7 +80,7 @@ func Quote(text string) string {
 			b.WriteString("&amp;")
 		case r == '\n':
 			b.WriteString(`\n`)
-		case unicode.IsControl(r) || r == '\uFFFE' || r == '\uFFFF':
+		case textfile.IsControl(r) || r == '\uFFFE' || r == '\uFFFF':
 			fmt.Fprintf(&b, `\\u%04x`, r)
 		default:
 			b.WriteRune(r)

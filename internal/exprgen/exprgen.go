@@ -74,7 +74,7 @@ func (c context) expr(sort string, depth int) *logic.Expr {
 	if sort == "" {
 		kinds = []logic.Kind{
 			logic.KindApply, logic.KindEqual, logic.KindNot, logic.KindAnd, logic.KindOr,
-			logic.KindImplies, logic.KindIff, logic.KindForall, logic.KindExists,
+			logic.KindImplies, logic.KindIff, logic.KindForall, logic.KindExists, logic.KindAtLeast,
 		}
 	}
 	if c.lawless || !c.inBody {
@@ -100,6 +100,14 @@ func (c context) expr(sort string, depth int) *logic.Expr {
 		return c.quantified(logic.Forall, depth)
 	case logic.KindExists:
 		return c.quantified(logic.Exists, depth)
+	case logic.KindAtLeast:
+		n := pick(c.t, 1, 2, 2, 3)
+		return c.quantified(func(v *logic.Decl, body *logic.Expr) *logic.Expr {
+			if v.Role() != logic.Variable {
+				return logic.Exists(v, body)
+			}
+			return logic.AtLeast(n, v, body)
+		}, depth)
 	case logic.KindIte:
 		return logic.Ite(formula(0), term(sort), term(sort))
 	case logic.KindLet:
@@ -117,7 +125,8 @@ func (c context) application(sort string, depth int) *logic.Expr {
 		if m.decl.Sort() != sort || negative && !c.lawless || depth < 0 && m.decl.Arity() > 0 {
 			continue
 		}
-		if names = append(names, m.decl); m.defined || m.decl.Role() == logic.Variable {
+		names = append(names, m.decl)
+		if m.defined || m.decl.Role() == logic.Variable {
 			names = append(names, m.decl, m.decl)
 		}
 	}

@@ -19,7 +19,8 @@ func Check(t *testing.T, values ...any) {
 	seen := map[reflect.Type]bool{}
 	for _, value := range values {
 		v := reflect.ValueOf(value)
-		if pool = append(pool, v); v.Kind() == reflect.Pointer && !seen[v.Type()] {
+		pool = append(pool, v)
+		if v.Kind() == reflect.Pointer && !seen[v.Type()] {
 			seen[v.Type()], pool = true, append(pool, reflect.Zero(v.Type()), reflect.New(v.Type().Elem()))
 		}
 	}
@@ -29,9 +30,22 @@ func Check(t *testing.T, values ...any) {
 			try(t, v.Type().String(), v, nil, candidates)
 		}
 		for method, bound := range v.Methods() {
+			if dereferencesNil(v, method.Name) {
+				continue
+			}
 			try(t, fmt.Sprintf("%v.%s", v.Type(), method.Name), bound, nil, candidates)
 		}
 	}
+}
+
+// dereferencesNil reports whether v is a nil pointer and the method has a value
+// receiver. Such a call panics before any code of the method runs.
+func dereferencesNil(v reflect.Value, method string) bool {
+	if v.Kind() != reflect.Pointer || !v.IsNil() {
+		return false
+	}
+	_, onValue := v.Type().Elem().MethodByName(method)
+	return onValue
 }
 
 // try completes the arguments in every way.

@@ -7,6 +7,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/folk-synth/folk/internal/operator"
 	"github.com/folk-synth/folk/logic"
 )
 
@@ -35,7 +36,7 @@ type Rule struct {
 	Op       *logic.Expr // only its root counts; Op.With builds a tree
 	Symbol   logic.Symbol
 	Children []int
-	Cost     int // at least 1
+	Cost     int // at least 1, but see [Grammar.HasFreeRules]
 }
 
 // A Nonterminal derives formulas, or terms of one sort.
@@ -54,6 +55,8 @@ type Grammar struct {
 	// Variables lists what the rules bind or read, of any order. One name may
 	// occur at several sorts; a binder then hides all the others.
 	Variables []*logic.Decl
+	// Operators holds the kinds at the roots of the rules.
+	Operators operator.Set
 
 	productions []Production
 	weight      func(*logic.Expr) int
@@ -61,7 +64,8 @@ type Grammar struct {
 }
 
 // New normalises productions, the first of which is for the start symbol.
-// Weight returns the cost, at least 1, of the root of an expression.
+// Weight returns the cost of the root of an expression. Each production but
+// a chain rule must cost at least 1.
 func New(productions []Production, weight func(*logic.Expr) int) *Grammar {
 	f := flattener{weight: weight, numbers: map[string]int{}, chains: map[int][]chain{}}
 	for _, p := range productions {
@@ -89,9 +93,14 @@ func IsHole(e *logic.Expr) bool {
 }
 
 // Has reports whether some rule has a root of the kind.
-func (g *Grammar) Has(kind logic.Kind) bool {
-	for _, rules := range g.bySymbol {
-		if rules[0].Op.Kind() == kind {
+func (g *Grammar) Has(kind logic.Kind) bool { return g.Operators.Has(kind) }
+
+// HasFreeRules reports whether some rule costs nothing, as the inner parts of a
+// production do when symbols have no weight. A search by the size of subtrees
+// must then stay out.
+func (g *Grammar) HasFreeRules() bool {
+	for _, n := range g.Nonterminals {
+		if slices.ContainsFunc(n.Rules, func(r *Rule) bool { return r.Cost == 0 }) {
 			return true
 		}
 	}
@@ -106,8 +115,11 @@ func (g *Grammar) Variable(d *logic.Decl) int { return slices.IndexFunc(g.Variab
 
 // Cost returns the cost of the cheapest derivation of e from the start symbol,
 // or [Infinite]. Without weights it is the size.
-func (g *Grammar) Cost(e *logic.Expr) int {
-	if cost, derived := g.Costs(e)[0]; derived {
+func (g *Grammar) Cost(e *logic.Expr) int { return StartCost(g.Costs(e)) }
+
+// StartCost returns the start symbol's entry of [Grammar.Costs], or [Infinite].
+func StartCost(costs map[int]int) int {
+	if cost, derived := costs[0]; derived {
 		return cost
 	}
 	return Infinite
@@ -118,28 +130,36 @@ func (g *Grammar) Costs(e *logic.Expr) map[int]int {
 	known := map[*logic.Expr]map[int]int{}
 	var costs func(*logic.Expr) map[int]int
 	costs = func(e *logic.Expr) map[int]int {
-		if known[e] != nil {
-			return known[e]
-		}
-		own, children := map[int]int{}, e.Children()
-	rules:
-		for _, rule := range g.bySymbol[e.Symbol()] {
-			cost := rule.Cost
-			for i, child := range children {
-				part, derived := costs(child)[rule.Children[i]]
-				if !derived {
-					continue rules
-				}
-				cost = plus(cost, part)
+		if known[e] == nil {
+			var children []map[int]int
+			for _, child := range e.Children() {
+				children = append(children, costs(child))
 			}
-			if old, derived := own[rule.Left]; rule.Op.Decl().Equal(e.Decl()) && (!derived || cost < old) {
-				own[rule.Left] = cost
-			}
+			known[e] = g.CostsOver(e, children...)
 		}
-		known[e] = own
-		return own
+		return known[e]
 	}
 	return costs(e)
+}
+
+// CostsOver is Costs for the root of e over children that have the given costs.
+func (g *Grammar) CostsOver(e *logic.Expr, children ...map[int]int) map[int]int {
+	own := map[int]int{}
+rules:
+	for _, rule := range g.bySymbol[e.Symbol()] {
+		cost := rule.Cost
+		for i, child := range children {
+			part, derived := child[rule.Children[i]]
+			if !derived {
+				continue rules
+			}
+			cost = plus(cost, part)
+		}
+		if old, derived := own[rule.Left]; rule.Op.Decl().Equal(e.Decl()) && (!derived || cost < old) {
+			own[rule.Left] = cost
+		}
+	}
+	return own
 }
 
 type chain struct{ to, cost int }
@@ -264,6 +284,7 @@ func (f *flattener) keepReachable(g *Grammar) {
 				rule.Children[i] = renumbered[child]
 			}
 			g.bySymbol[rule.Symbol] = append(g.bySymbol[rule.Symbol], rule)
+			g.Operators = g.Operators.With(rule.Op.Kind())
 			for _, d := range variablesAt(rule.Op) {
 				if key := d.String() + ":" + d.Sort(); !listed[key] {
 					listed[key], g.Variables = true, append(g.Variables, d)

@@ -126,7 +126,7 @@ func TestInterchangeable(t *testing.T) {
 		var got []*logic.Decl
 		for _, name := range []string{"x", "y", "z", "P", "Q"} {
 			if v := g.Variable(c.g.Signature().Lookup(name)); v >= 0 {
-				got = append(got, g.Variables[g.Interchangeable(func() {})[v]])
+				got = append(got, g.Variables[g.Interchangeable(t.Context())[v]])
 			}
 		}
 		if fmt.Sprint(got) != c.want {

@@ -1,33 +1,22 @@
 package rtg
 
 import (
+	"context"
 	"fmt"
 	"slices"
 	"strings"
 
+	"github.com/folk-synth/folk/internal/operator"
 	"github.com/folk-synth/folk/logic"
 )
-
-// Commutes reports whether the order of the two operands leaves the meaning
-// unchanged.
-func Commutes(kind logic.Kind) bool {
-	return kind == logic.KindAnd || kind == logic.KindOr || kind == logic.KindIff || kind == logic.KindEqual
-}
 
 // Interchangeable maps each index of Variables to the least index of a
 // first-order variable that can be swapped with it. Swapping the two throughout
 // a tree of a named nonterminal gives, up to the order of commuting operands, a
 // tree of that nonterminal with the same cost.
 //
-// It calls pause every few milliseconds, since a generated grammar can take seconds.
-func (g *Grammar) Interchangeable(pause func()) []int {
-	steps := 0
-	spell := func(p Production, a, b *logic.Decl) string {
-		if steps++; steps%1024 == 0 {
-			pause()
-		}
-		return g.spell(p, a, b)
-	}
+// A generated grammar can take seconds. Once the context ends, no more are found.
+func (g *Grammar) Interchangeable(ctx context.Context) []int {
 	type spelled struct {
 		Production
 		mentions []*logic.Decl
@@ -35,22 +24,20 @@ func (g *Grammar) Interchangeable(pause func()) []int {
 	var productions []spelled
 	present := map[string]bool{}
 	for _, p := range g.productions {
+		if ctx.Err() != nil {
+			break
+		}
 		productions = append(productions, spelled{p, mentioned(p.Right, nil)})
-		present[spell(p, nil, nil)] = true
+		present[g.spell(p, nil, nil)] = true
 	}
 	swappable := func(a, b *logic.Decl) bool {
-		if a.Role() != logic.Variable || b.Role() != logic.Variable || a.Sort() != b.Sort() ||
+		if ctx.Err() != nil || a.Role() != logic.Variable || b.Role() != logic.Variable || a.Sort() != b.Sort() ||
 			g.weight(logic.Apply(a)) != g.weight(logic.Apply(b)) {
 			return false
 		}
-		for _, kind := range []func(*logic.Decl, *logic.Expr) *logic.Expr{logic.Forall, logic.Exists} {
-			if g.weight(kind(a, logic.True())) != g.weight(kind(b, logic.True())) {
-				return false
-			}
-		}
 		return !slices.ContainsFunc(productions, func(p spelled) bool {
 			changes := slices.ContainsFunc(p.mentions, func(d *logic.Decl) bool { return d.Equal(a) || d.Equal(b) })
-			return changes && !present[spell(p.Production, a, b)]
+			return changes && (ctx.Err() != nil || !present[g.spell(p.Production, a, b)])
 		})
 	}
 	least := make([]int, len(g.Variables))
@@ -82,12 +69,12 @@ func (g *Grammar) spell(p Production, a, b *logic.Decl) string {
 		for _, child := range e.Children() {
 			operands = append(operands, spell(child))
 		}
-		if Commutes(e.Kind()) {
+		if operator.Of(e.Kind()).Commutes {
 			slices.Sort(operands)
 		}
 		root := e.Kind().String()
-		if e.Kind() == logic.KindLet {
-			root += fmt.Sprint(g.weight(e))
+		if e.Kind() != logic.KindApply {
+			root += fmt.Sprint(e.Threshold(), g.weight(e))
 		}
 		names := variablesAt(e)
 		if names == nil && e.Decl() != nil {

@@ -1,13 +1,15 @@
 package syntax
 
+import "strings"
+
 // MaxDepth bounds the height of a parsed tree, so that the functions that walk
 // it cannot exhaust the stack.
 const MaxDepth = 10_000
 
 // A Node is an expression as written.
 type Node struct {
-	Kind     string // [Name], or the operator's ASCII spelling
-	Name     string
+	Kind     string   // [Name], or the operator's ASCII spelling
+	Name     string   // or the digits of a counting quantifier
 	Binders  []Binder // one for a quantifier, one per definition for let
 	Children []*Node
 	At       Position // of the operator or name
@@ -113,6 +115,14 @@ func (p *parser) name() string {
 	return t.name
 }
 
+func (p *parser) digits() string {
+	t := p.token
+	if !p.take(Name) || strings.Trim(t.name, "0123456789") != "" {
+		p.fail(t.at.Errorf("expected a number, found %v", t))
+	}
+	return t.name
+}
+
 func (p *parser) tooDeep(at Position) {
 	p.fail(at.Errorf("the expression is nested more than %d levels deep", MaxDepth))
 }
@@ -130,7 +140,8 @@ func (p *parser) node(t token, children ...*Node) *Node {
 
 // nested guards each recursion of the parser.
 func (p *parser) nested(parse func() *Node) *Node {
-	if p.depth++; p.depth > MaxDepth {
+	p.depth++
+	if p.depth > MaxDepth {
 		p.tooDeep(p.token.at)
 	}
 	n := parse()
@@ -164,6 +175,9 @@ func (p *parser) unary() *Node {
 	case p.take("not"):
 		return p.node(t, p.nested(p.unary))
 	case p.take("forall"), p.take("exists"):
+		if t.kind == "exists" && p.take(">=") {
+			t.kind, t.name = "exists>=", p.digits()
+		}
 		binder := p.binder()
 		p.expect(".")
 		n := p.node(t, p.expression())

@@ -5,15 +5,22 @@ import (
 	"testing"
 
 	"github.com/google/go-cmp/cmp"
+
+	"github.com/folk-synth/folk/internal/textfile"
 )
 
 func FuzzQuotedNamesReadBack(f *testing.F) {
-	for _, name := range []string{"", "x", "and", "it's", "''", "a.b", "名前", "e\u0301", "two\nlines", "\xff", "\uFEFF", "12"} {
+	for _, name := range []string{"", "x", "and", "it's", "''", "a.b", "名前", "e\u0301", "two\nlines", "\xff", "\uFEFF", `"`, "\x1b[31m'\"", "\u009b\u202e", "12"} {
 		f.Add(name)
 	}
 	f.Fuzz(func(t *testing.T, name string) {
-		if n, err := Parse(Quote(name)); err != nil || n.Kind != Name || n.Name != name {
-			t.Errorf("%q is written %s, which reads as %+v, %v", name, Quote(name), n, err)
+		for _, text := range []string{Quote(name), SingleQuoted(Quote(name))} {
+			if n, err := Parse(text); err != nil || n.Kind != Name || n.Name != name {
+				t.Errorf("%q is written %q, which reads as %+v, %v", name, text, n, err)
+			}
+		}
+		if strings.ContainsFunc(Quote(name), textfile.IsControl) || SingleQuoted(Quote(name))[0] == '"' {
+			t.Errorf("%q is written %q, or else %q", name, Quote(name), SingleQuoted(Quote(name)))
 		}
 	})
 }

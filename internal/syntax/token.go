@@ -4,9 +4,12 @@ package syntax
 
 import (
 	"fmt"
+	"strconv"
 	"strings"
 	"unicode"
 	"unicode/utf8"
+
+	"github.com/folk-synth/folk/internal/textfile"
 )
 
 // A Position is a place in a text. Lines and columns count from 1, columns in
@@ -42,9 +45,9 @@ var keywords = map[string]bool{
 
 // punctuation pairs each spelling with its kind, longest spellings first.
 var punctuation = [][2]string{
-	{"::=", "::="}, {"<->", "<->"}, {"->", "->"}, {"!=", "!="},
+	{"::=", "::="}, {"<->", "<->"}, {"->", "->"}, {"!=", "!="}, {">=", ">="},
 	{"∧", "and"}, {"∨", "or"}, {"¬", "not"}, {"→", "->"}, {"↔", "<->"},
-	{"∀", "forall"}, {"∃", "exists"}, {"≠", "!="},
+	{"∀", "forall"}, {"∃", "exists"}, {"≠", "!="}, {"≥", ">="},
 	{"(", "("}, {")", ")"}, {",", ","}, {".", "."}, {":", ":"}, {";", ";"}, {"=", "="}, {"|", "|"},
 }
 
@@ -70,12 +73,38 @@ func isNameRune(r rune) bool { return r == '_' || unicode.IsLetter(r) || unicode
 // without. Quote still quotes them, for readers that take letters only.
 func isWordRune(r rune) bool { return isNameRune(r) || unicode.IsMark(r) }
 
-// Quote writes a name so that it reads back as that name.
+// Quote writes a name so that it reads back as that name. One that could drive a
+// terminal is written as a Go string, with escapes.
 func Quote(name string) string {
 	if name != "" && !keywords[name] && !strings.ContainsFunc(name, func(r rune) bool { return !isNameRune(r) }) {
 		return name
 	}
-	return "'" + strings.ReplaceAll(name, "'", "''") + "'"
+	if strings.ContainsFunc(name, textfile.IsControl) || !utf8.ValidString(name) {
+		return strconv.Quote(name)
+	}
+	return singleQuote(name)
+}
+
+func singleQuote(name string) string { return "'" + strings.ReplaceAll(name, "'", "''") + "'" }
+
+// SingleQuoted respells in single quotes, with their control characters raw, the
+// names that [Quote] wrote with escapes. Other programs read only that form.
+func SingleQuoted(text string) string {
+	var respelled strings.Builder
+	for {
+		at := strings.IndexAny(text, `'"`)
+		if at < 0 {
+			return respelled.String() + text
+		}
+		respelled.WriteString(text[:at])
+		s := scanner{text: text[at:]}
+		name, err := s.next()
+		if err != nil {
+			return respelled.String() + text[at:]
+		}
+		respelled.WriteString(singleQuote(name.name))
+		text = s.rest()
+	}
 }
 
 type scanner struct {
@@ -108,13 +137,18 @@ func (s *scanner) next() (token, *Error) {
 	if s.rest() == "" {
 		return token{kind: end, at: at}, nil
 	}
-	if word := s.span(isWordRune); keywords[word] {
+	word := s.span(isWordRune)
+	if keywords[word] {
 		return token{kind: word, at: at}, nil
-	} else if word != "" {
+	}
+	if word != "" {
 		return token{Name, word, at}, nil
 	}
 	if s.rest()[0] == '\'' {
 		return s.quoted()
+	}
+	if s.rest()[0] == '"' {
+		return s.escaped()
 	}
 	for _, p := range punctuation {
 		if strings.HasPrefix(s.rest(), p[0]) {
@@ -124,6 +158,17 @@ func (s *scanner) next() (token, *Error) {
 	}
 	r, _ := utf8.DecodeRuneInString(s.rest())
 	return token{}, at.Errorf("unexpected character %q; write a name that holds it in single quotes", r)
+}
+
+func (s *scanner) escaped() (token, *Error) {
+	at := s.at
+	literal, err := strconv.QuotedPrefix(s.rest())
+	if err != nil {
+		return token{}, at.Errorf("this quote is not closed on its line, or holds an escape that Go does not have")
+	}
+	name, _ := strconv.Unquote(literal) // QuotedPrefix has checked it
+	s.skip(len(literal))
+	return token{Name, name, at}, nil
 }
 
 func (s *scanner) quoted() (token, *Error) {

@@ -8,6 +8,7 @@ import (
 	"fmt"
 	"io"
 	"os"
+	"slices"
 	"strings"
 	"unicode/utf16"
 	"unicode/utf8"
@@ -77,8 +78,8 @@ func Decode(data []byte) (string, error) {
 	if len(data) > MaxSize {
 		return "", ErrTooLarge
 	}
-	if bytes.HasPrefix(data, []byte("\xff\xfe\x00\x00")) || bytes.HasPrefix(data, []byte("\x00\x00\xfe\xff")) {
-		return "", errorAfter("", "the file is UTF-32; save it as UTF-8")
+	if err := refuseUTF32(data); err != nil {
+		return "", err
 	}
 	decode := decodeUTF8
 	if order := utf16Order(data); order != nil {
@@ -94,31 +95,59 @@ func Decode(data []byte) (string, error) {
 	return clean(text), nil
 }
 
+func refuseUTF32(data []byte) error {
+	if bytes.HasPrefix(data, []byte("\xff\xfe\x00\x00")) || bytes.HasPrefix(data, []byte("\x00\x00\xfe\xff")) {
+		return errorAfter("", "the file is UTF-32; save it as UTF-8")
+	}
+	return nil
+}
+
+// sniffed is the number of bytes that tell the encoding.
+const sniffed = 4096
+
 // utf16Order returns nil for data that is not UTF-16. Without a mark it goes by
-// the zero halves of ASCII characters, which a stray NUL does not outweigh.
+// the zero halves of ASCII characters: most characters must have one, or else
+// most line ends. A stray NUL in UTF-8 then does not mislead it.
 func utf16Order(data []byte) binary.ByteOrder {
-	var zeros [2]int
-	head := data[:min(len(data), 4096)]
-	for i, b := range head {
-		if b == 0 {
-			zeros[i%2]++
+	head := data[:min(len(data), sniffed)]
+	switch {
+	case bytes.HasPrefix(head, []byte("\xff\xfe")):
+		return binary.LittleEndian
+	case bytes.HasPrefix(head, []byte("\xfe\xff")):
+		return binary.BigEndian
+	case bytes.IndexByte(head, 0) < 0:
+		return nil
+	}
+	lineEndBytes := bytes.Count(head, []byte("\n")) + bytes.Count(head, []byte("\r"))
+	var likeliest binary.ByteOrder
+	most := len(head) / 32 // even a text in another script has that much ASCII
+	for _, order := range []binary.ByteOrder{binary.LittleEndian, binary.BigEndian} {
+		ascii, lineEnds := 0, 0
+		for rest := head; len(rest) >= 2; rest = rest[2:] {
+			unit := order.Uint16(rest)
+			if unit < utf8.RuneSelf {
+				ascii++
+			}
+			if unit == '\n' || unit == '\r' {
+				lineEnds++
+			}
+		}
+		if ascii > most && (ascii > len(head)/4 || ascii > 1 && 2*lineEnds > lineEndBytes) {
+			likeliest, most = order, ascii
 		}
 	}
-	switch {
-	case bytes.HasPrefix(data, []byte("\xff\xfe")):
-		return binary.LittleEndian
-	case bytes.HasPrefix(data, []byte("\xfe\xff")):
-		return binary.BigEndian
-	case max(zeros[0], zeros[1]) <= len(head)/32:
-		return nil
-	case zeros[1] > zeros[0]:
-		return binary.LittleEndian
-	}
-	return binary.BigEndian
+	return likeliest
 }
 
 func decodeUTF8(data []byte) (string, error) {
-	text := string(data)
+	// One copy of a huge file cannot be preempted, so a collection that starts
+	// meanwhile would stop all goroutines until it ends.
+	var copied strings.Builder
+	copied.Grow(len(data))
+	for piece := range slices.Chunk(data, 1<<20) {
+		copied.Write(piece)
+	}
+	text := copied.String()
 	if utf8.ValidString(text) {
 		return text, nil
 	}
@@ -126,8 +155,7 @@ func decodeUTF8(data []byte) (string, error) {
 	for {
 		r, width := utf8.DecodeRuneInString(text[at:])
 		if r == utf8.RuneError && width == 1 {
-			return "", errorAfter(text[:at], fmt.Sprintf(
-				"byte 0x%02X is not UTF-8; if the file is in a legacy code page such as Windows-1252, save it as UTF-8", text[at]))
+			return "", errorAfter(text[:at], fmt.Sprintf("byte 0x%02X is not UTF-8; %s", text[at], LegacyAdvice))
 		}
 		at += width
 	}
@@ -138,7 +166,8 @@ func decodeUTF16(data []byte, order binary.ByteOrder) (string, error) {
 	for ; len(data) >= 2; data = data[2:] {
 		r := rune(order.Uint16(data))
 		if utf16.IsSurrogate(r) {
-			if data = data[2:]; len(data) >= 2 {
+			data = data[2:]
+			if len(data) >= 2 {
 				r = utf16.DecodeRune(r, rune(order.Uint16(data)))
 			}
 			if r <= 0xFFFF {

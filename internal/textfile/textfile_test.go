@@ -87,3 +87,17 @@ func FuzzDecode(f *testing.F) {
 		}
 	})
 }
+
+func TestAStrayNULIsNotTakenForUTF16(t *testing.T) {
+	for _, data := range []string{"ann\x00\nbob\n", "ann\x00", "ab\n\x00", "an\x00\nbo\x00\ncy\nde\nef\n"} {
+		if text, err := Decode([]byte(data)); err == nil || !strings.Contains(err.Error(), "a NUL character") {
+			t.Errorf("%q: got %q, %v", data, text, err)
+		}
+	}
+}
+
+func TestVisible(t *testing.T) {
+	if got, want := Visible("é\x1b[0m\n\u009b\u202e😀"), `é\u001b[0m\u000a\u009b\u202e😀`; got != want {
+		t.Errorf("got %s, want %s", got, want)
+	}
+}

@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/folk-synth/folk/internal/combin"
+	"github.com/folk-synth/folk/internal/container"
 	"github.com/folk-synth/folk/logic"
 )
 
@@ -23,7 +24,7 @@ type Search struct {
 	meter    *Meter
 
 	cost     int
-	queue    Queue[*batch]
+	queue    container.Heap[*batch]
 	controls []control
 	touched  []int32 // controls with states that are in no level yet
 	states   []state

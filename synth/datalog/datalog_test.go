@@ -57,6 +57,9 @@ func drawProgram(t *rapid.T) *datalog.Program {
 		for _, sort := range d.Args() {
 			l.Args = append(l.Args, rapid.SampledFrom(variables[sort]).Draw(t, "variable"))
 		}
+		if at := slices.Index(l.Args, datalog.Anonymous); l.Negated && at >= 0 {
+			l.Negated = false // FromDefinitions has no "not exists"
+		}
 		return l
 	}
 	var rules []datalog.Rule
@@ -140,9 +143,19 @@ func TestDefinitionsMeanTheSame(t *testing.T) {
 func TestParseErrors(t *testing.T) {
 	for text, want := range map[string]string{
 		"path(x, y) :- edge(x, y)":              `1:25: expected "," or ".", found the end`,
-		"\npath(x, y) edge(x, y).":              `2:12: expected ":-" or ".", found 'e'`,
-		`x1(x) :- edge(x, "a").`:                "1:18: expected a variable (rules have no constants)",
-		"x1(x) :- edge(x, 1).":                  "1:18: expected a variable (rules have no constants)",
+		"\npath(x, y) edge(x, y).":              `2:12: expected ":-" or ".", found "edge"`,
+		`x1(x) :- edge(x, "a).`:                 "1:18: this quote is never closed",
+		"x1(x) :- edge(x, 1st).":                "1st is no decimal number",
+		"x1(x) :- edge(x, x + 1).":              "arithmetic",
+		"x1(x) :- edge(x, y), x = y.":           "write one variable",
+		`x1(x) :- x1(x), x < "a".`:              `"a" in x < "a" is no number`,
+		"x1(x) :- x1(x), 1 < 2.":                "compares no variable",
+		"x1(x) :- has(x, c), x != c.":           "compares the sorts node and colour",
+		"x1(x) :- x1(x), !x < 1.":               "cannot be negated",
+		"x1(x) :- x1(x), x != y.":               "y in x != y is not bound",
+		"x1(x) :- x1(x), x != _.":               "_ in x != _ is not bound",
+		"x1(x) :- x.":                           `expected "(" or a comparison`,
+		"x1(" + strings.Repeat("(", 1e6):        "more than 10000 parts",
 		"any(). /* open":                        "1:8: this comment is never closed",
 		"any() :- 'open":                        "this quote is never closed",
 		"any(). // fine\n edge(x, x) :- x1(x).": "2:2: edge is an input",
@@ -150,8 +163,6 @@ func TestParseErrors(t *testing.T) {
 		"any() :- root().":                      "root is no declared relation",
 		"x1(x) :- edge(x).":                     "edge has arity 2, not 1",
 		"x1(x) :- has(x, x).":                   "x is used at the sorts node and colour",
-		"path(x, y) :- x1(x).":                  "y in path(x, y) is not bound",
-		"x1(_) :- x1(_).":                       "_ in x1(_) is not bound",
 		"x1(x) :- x1(x), !edge(x, y).":          "y in !edge(x, y) is not bound",
 		"x1(x) :- edge(x, y), !path(x, y).":     "path is no input, so it cannot be negated",
 	} {
@@ -166,10 +177,12 @@ func TestFromDefinitions(t *testing.T) {
 	for body, want := range map[string]string{
 		"edge(x, y) and (x = y or false or true)":                     "path(x1, x1) :- edge(x1, x1).\npath(x1, x2) :- edge(x1, x2).",
 		"edge(x, y) and exists x:node. edge(y, x) and not edge(x, x)": "path(x1, x2) :- edge(x1, x2), edge(x2, x3), !edge(x3, x3).",
-		"x = y":                     "is not bound",
-		"edge(x, y) and x != y":     `"not" is outside Datalog`,
-		"forall z:node. edge(x, z)": `"forall" is outside Datalog`,
-		"edge(x, root)":             "root is no variable",
+		"x = y":                         "path(x1, x1).",
+		"exists z:node. not edge(x, z)": "is not bound",
+		"edge(x, y) and x != y":         "path(x1, x2) :- edge(x1, x2), x1 != x2.",
+		"not not edge(x, y)":            `"not" is outside Datalog`,
+		"forall z:node. edge(x, z)":     `"forall" is outside Datalog`,
+		"edge(x, root)":                 "root is no variable",
 		strings.Repeat("(edge(x, y) or edge(y, x)) and ", 40) + "true": "more than 100000 literals",
 	} {
 		e, err := logic.Parse(sig, "let path(x, y) = "+body+" in true")
@@ -199,18 +212,19 @@ func TestEvalStopsWithItsContext(t *testing.T) {
 func TestNothingPanics(t *testing.T) {
 	p, _ := datalog.Parse(sig, "path(x, y) :- edge(x, y).")
 	s, _ := structure.New(sig).Fact("has", "a", "red").Build()
-	nopanic.Check(t, datalog.New, datalog.Parse, datalog.FromDefinitions, sig, s, p, p.Rules()[0], []logic.Definition{{}})
+	nopanic.Check(t, datalog.New, datalog.Parse, datalog.FromDefinitions, datalog.NewEvaluator, datalog.NewEvaluator(s), "path", [][]string{{"a", "a"}}, sig, s, p, p.Rules()[0], []logic.Definition{{}})
 }
 
 func FuzzParse(f *testing.F) {
 	f.Add("path(x, y) :- edge(x, y), !has(x, c), has(_, c). // done\nany() :- 'it''s on'(). /* c */ any().")
+	f.Add(`path(count, "a\tb") :- edge(count, -2.5), count != "x", 7 <= count. x1(_).`)
 	f.Fuzz(func(t *testing.T, text string) {
 		p, err := datalog.Parse(sig, text)
 		if err != nil {
 			return
 		}
 		back, err := datalog.Parse(sig, p.String())
-		if err != nil || !cmp.Equal(p.Rules(), back.Rules()) {
+		if err != nil || p.String() != back.String() {
 			t.Errorf("%q prints as %q, which reads back as %q (%v)", text, p, back, err)
 		}
 	})

@@ -1,6 +1,7 @@
 package datalog
 
 import (
+	"cmp"
 	"fmt"
 	"maps"
 	"slices"
@@ -10,6 +11,10 @@ import (
 
 // Definitions returns the program as a block for [logic.Let]: a definition for
 // each relation variable that the rules mention, whose body has a disjunct per rule.
+//
+// Formulas cannot name elements or order them. A constant therefore becomes a
+// constant symbol with the element's name, and an order a relation named <, <=, >
+// or >=. The block means what the program does where a structure interprets them so.
 func (p *Program) Definitions() []logic.Definition {
 	var block []logic.Definition
 	define := func(name string) *logic.Definition {
@@ -32,7 +37,7 @@ func (p *Program) Definitions() []logic.Definition {
 			def.Body = logic.Or(def.Body, disjunct)
 		}
 		for _, l := range r.Body {
-			if !p.sig.Lookup(l.Relation).Interpreted() {
+			if !l.IsComparison() && !p.sig.Lookup(l.Relation).Interpreted() {
 				define(l.Relation)
 			}
 		}
@@ -46,42 +51,84 @@ func (p *Program) variable(prefix string, i int, sort string) *logic.Decl {
 
 // formula returns the condition under which a rule derives the parameters.
 func (p *Program) formula(r Rule, params []*logic.Decl) *logic.Expr {
+	t := &translation{Program: p, terms: map[string]*logic.Expr{}}
 	var conjuncts []*logic.Expr
-	var quantified []*logic.Decl
-	terms := map[string]*logic.Expr{}
-	for c, v := range r.Head.Args {
-		if param := logic.Apply(params[c]); terms[v] == nil {
-			terms[v] = param
-		} else {
-			conjuncts = append(conjuncts, logic.Equal(terms[v], param))
+	for c, arg := range r.Head.Args {
+		param := logic.Apply(params[c])
+		if _, constant := Element(arg); constant || t.terms[arg] != nil {
+			conjuncts = append(conjuncts, logic.Equal(t.term(arg, param.Sort()), param))
+		} else if arg != Anonymous {
+			t.terms[arg] = param
 		}
 	}
-	for _, l := range r.Body {
-		d := p.sig.Lookup(l.Relation)
-		var args []*logic.Expr
-		for c, sort := range d.Args() {
-			if v := l.Args[c]; terms[v] == nil || v == Anonymous {
-				quantified = append(quantified, p.variable("y", len(quantified), sort))
-				terms[v] = logic.Apply(quantified[len(quantified)-1])
-			}
-			args = append(args, terms[l.Args[c]])
+	body := make([]*logic.Expr, len(r.Body))
+	for i, l := range r.Body {
+		if l.binds() {
+			body[i] = t.atom(l)
 		}
-		atom := logic.Apply(d, args...)
-		if l.Negated {
-			atom = logic.Not(atom)
-		}
-		conjuncts = append(conjuncts, atom)
 	}
+	for i, l := range r.Body {
+		if l.IsComparison() {
+			body[i] = t.comparison(l)
+		} else if l.Negated {
+			outer := len(t.quantified)
+			body[i] = logic.Not(t.exists(outer, t.atom(l)))
+		}
+	}
+	conjuncts = append(conjuncts, body...)
 	if len(conjuncts) == 0 {
 		return logic.True()
 	}
-	body := conjuncts[0]
+	conjunction := conjuncts[0]
 	for _, next := range conjuncts[1:] {
-		body = logic.And(body, next)
+		conjunction = logic.And(conjunction, next)
 	}
-	for _, v := range slices.Backward(quantified) {
+	return t.exists(0, conjunction)
+}
+
+// A translation turns the literals of one rule into formulas.
+type translation struct {
+	*Program
+	terms      map[string]*logic.Expr // by variable
+	quantified []*logic.Decl
+}
+
+func (t *translation) term(arg, sort string) *logic.Expr {
+	if element, constant := Element(arg); constant {
+		return logic.Apply(logic.NewDecl(logic.Function, element, nil, sort))
+	}
+	if t.terms[arg] == nil || arg == Anonymous {
+		v := t.variable("y", len(t.quantified), sort)
+		t.quantified, t.terms[arg] = append(t.quantified, v), logic.Apply(v)
+	}
+	return t.terms[arg]
+}
+
+func (t *translation) atom(l Literal) *logic.Expr {
+	d := t.sig.Lookup(l.Relation)
+	var args []*logic.Expr
+	for c, sort := range d.Args() {
+		args = append(args, t.term(l.Args[c], sort))
+	}
+	return logic.Apply(d, args...)
+}
+
+func (t *translation) comparison(l Literal) *logic.Expr {
+	sort := cmp.Or(t.terms[l.Args[0]], t.terms[l.Args[1]]).Sort()
+	left, right := t.term(l.Args[0], sort), t.term(l.Args[1], sort)
+	if l.Relation == NotEqual {
+		return logic.Not(logic.Equal(left, right))
+	}
+	order := logic.NewDecl(logic.Relation, l.Relation[len(mark):], []string{left.Sort(), right.Sort()}, "")
+	return logic.Apply(order, left, right)
+}
+
+// exists binds the variables that came after the first few.
+func (t *translation) exists(first int, body *logic.Expr) *logic.Expr {
+	for _, v := range slices.Backward(t.quantified[first:]) {
 		body = logic.Exists(v, body)
 	}
+	t.quantified = t.quantified[:first]
 	return body
 }
 
@@ -91,8 +138,8 @@ const MaxLiterals = 100_000
 
 // FromDefinitions returns the program that means the same as a block of
 // definitions. Their bodies may have relations applied to variables, negated
-// inputs, equalities of variables, true, false, and, or and exists. The rules
-// that they come to must be safe.
+// inputs, = and != of variables, true, false, and, or and exists. A quantified
+// variable that is negated or compared must also be in a positive literal.
 func FromDefinitions(sig *logic.Signature, block []logic.Definition) (*Program, error) {
 	var rules []Rule
 	if len(block) > 0 {
@@ -161,7 +208,7 @@ func (x *expander) expand(e *logic.Expr, scope map[string]string) (bodies [][]Li
 			return x.expand(children[0], inner)
 		}
 	case logic.KindNot:
-		if children[0].Kind() == logic.KindApply {
+		if kind := children[0].Kind(); kind == logic.KindApply || kind == logic.KindEqual {
 			return x.literal(children[0], scope, true)
 		}
 	case logic.KindApply, logic.KindEqual:
@@ -173,7 +220,8 @@ func (x *expander) expand(e *logic.Expr, scope map[string]string) (bodies [][]Li
 }
 
 func (x *expander) count(literals int) bool {
-	if x.literals += literals; x.literals > MaxLiterals && x.err == nil {
+	x.literals += literals
+	if x.literals > MaxLiterals && x.err == nil {
 		x.err = fmt.Errorf("it comes to more than %d literals", MaxLiterals)
 	}
 	return x.err == nil
@@ -183,6 +231,8 @@ func (x *expander) literal(e *logic.Expr, scope map[string]string, negated bool)
 	l := Literal{Negated: negated}
 	if e.Kind() == logic.KindApply {
 		l.Relation = e.Decl().Name()
+	} else if negated {
+		l = Literal{Relation: NotEqual}
 	}
 	for _, arg := range e.Children() {
 		if arg.Kind() != logic.KindApply || arg.Decl().Role() != logic.Variable {
@@ -195,14 +245,14 @@ func (x *expander) literal(e *logic.Expr, scope map[string]string, negated bool)
 }
 
 func withoutEqualities(r Rule) Rule {
-	r = cloneRules([]Rule{r})[0]
+	r = r.clone()
 	isEquality := func(l Literal) bool { return l.Relation == "" }
 	for _, equality := range r.Body {
 		if !isEquality(equality) {
 			continue
 		}
 		kept, dropped := equality.Args[0], equality.Args[1]
-		for _, l := range append([]Literal{r.Head}, r.Body...) {
+		for _, l := range r.literals() {
 			for c, v := range l.Args {
 				if v == dropped {
 					l.Args[c] = kept

@@ -1,313 +1,261 @@
 package datalog
 
 import (
+	"cmp"
 	"context"
-	"encoding/binary"
 	"errors"
 	"fmt"
 	"slices"
+	"sync"
 
-	"github.com/folk-synth/folk/logic"
 	"github.com/folk-synth/folk/structure"
+	"github.com/folk-synth/folk/synth/internal/horn"
+	"github.com/folk-synth/folk/synth/internal/souffle"
 )
 
 // MaxTuples is the most tuples that one evaluation may derive.
-const MaxTuples = 1 << 24
+const MaxTuples = horn.MaxTuples
 
 // Eval returns the least fixed point of the rules on a structure: the tuples of
-// each relation that has any, ordered by the numbers of their elements.
+// each relation that has any, ordered by the numbers of their elements. A constant
+// that the structure lacks comes after those that it has.
 func (p *Program) Eval(ctx context.Context, s *structure.Structure) (map[string][][]string, error) {
-	if p.Signature() == nil {
-		return nil, errUnbuilt
-	}
-	if ctx == nil {
-		return nil, errors.New("the context is nil")
-	}
-	if err := s.Interprets(p.sig); err != nil {
+	e := NewEvaluator(s)
+	rules, err := e.load(ctx, p)
+	if err != nil {
 		return nil, err
 	}
-	if err := ctx.Err(); err != nil {
+	relations, err := e.db.Derive(ctx, rules)
+	if err != nil {
 		return nil, err
 	}
-	e := &evaluation{ctx: ctx, structure: s, sig: p.sig, relations: map[string]*relation{}}
-	if e.run(p.rules); e.err != nil {
-		return nil, e.err
-	}
-	derived, elements := map[string][][]string{}, map[string][]string{}
-	for name, r := range e.relations {
-		d := p.sig.Lookup(name)
-		if d.Interpreted() {
-			continue
-		}
-		sorts := d.Args()
-		slices.SortFunc(r.rows, slices.Compare)
-		for _, row := range r.rows {
-			tuple := make([]string, len(row))
-			for c, sort := range sorts {
-				if elements[sort] == nil {
-					elements[sort] = s.Elements(sort)
-				}
-				tuple[c] = elements[sort][row[c]]
-			}
-			derived[name] = append(derived[name], tuple)
+	derived := map[string][][]string{}
+	for name, r := range relations {
+		if r.Len() > 0 {
+			derived[name] = e.spell(r, p.sig.Lookup(name).Args())
 		}
 	}
 	return derived, nil
 }
 
-// An evaluation is semi-naive, with nested-loop joins over hash indexes. It
-// checks what the learner finds, so it shares no code with it.
-type evaluation struct {
-	ctx            context.Context
-	structure      *structure.Structure
-	sig            *logic.Signature
-	relations      map[string]*relation
-	steps, derived int
-	key            []byte
-	err            error
+// An Evaluator tells which of some given tuples a program derives on one structure.
+// It derives only what those tuples need, so a wide head, or one with free
+// variables, is not expanded into all its tuples. It keeps its indexes of the
+// structure from one call to the next, and is safe for concurrent use.
+type Evaluator struct {
+	structure *structure.Structure
+	mutex     sync.Mutex
+	db        *horn.Database
+	numbers   map[string][]int32 // of each sort's elements in the database
 }
 
-type relation struct {
-	rows    [][]int
-	has     map[string]bool   // for a derived relation
-	indexes map[string]*index // by their columns
+// NewEvaluator returns an evaluator for a structure.
+func NewEvaluator(s *structure.Structure) *Evaluator {
+	return &Evaluator{structure: s, db: horn.NewDatabase(), numbers: map[string][]int32{}}
 }
 
-// An index lists rows by their elements in some columns.
-type index struct {
-	columns []int
-	rows    map[string][]int
-	covered int
+// Derives reports for each tuple whether the program derives it for a relation.
+func (e *Evaluator) Derives(ctx context.Context, p *Program, relation string, tuples [][]string) ([]bool, error) {
+	found, err := e.ask(ctx, p, relation, tuples, func(rules []horn.Rule) ([]horn.Rule, []string) {
+		return rules, []string{relation}
+	})
+	if err != nil {
+		return nil, err
+	}
+	return found[0], nil
 }
 
-func (e *evaluation) relation(name string) *relation {
-	if e.relations[name] == nil {
-		r := &relation{has: map[string]bool{}, indexes: map[string]*index{}}
-		if e.sig.Lookup(name).Interpreted() {
-			for row := range e.structure.Table(name).Rows() {
-				r.rows = append(r.rows, slices.Clone(row))
+// Covers lists for each rule of the program the tuples of a relation that it
+// derives, by their indexes. The rule's body reads what the whole program derives.
+func (e *Evaluator) Covers(ctx context.Context, p *Program, relation string, tuples [][]string) ([][]int, error) {
+	found, err := e.ask(ctx, p, relation, tuples, func(rules []horn.Rule) (extended []horn.Rule, heads []string) {
+		for i, r := range rules {
+			heads = append(heads, fmt.Sprint(mark, "rule ", i))
+			if r.Head.Relation == relation {
+				r.Head.Relation = heads[i]
+				rules = append(rules, r)
 			}
 		}
-		e.relations[name] = r
+		return rules, heads
+	})
+	if err != nil {
+		return nil, err
 	}
-	return e.relations[name]
-}
-
-// encode returns a key for the values at some places, valid until the next call.
-func (e *evaluation) encode(values, places []int) []byte {
-	e.key = e.key[:0]
-	for _, place := range places {
-		e.key = binary.AppendVarint(e.key, int64(values[place]))
-	}
-	return e.key
-}
-
-// index returns an index that is up to date.
-func (e *evaluation) index(r *relation, columns []int) *index {
-	name := fmt.Sprint(columns)
-	if r.indexes[name] == nil {
-		r.indexes[name] = &index{columns: columns, rows: map[string][]int{}}
-	}
-	ix := r.indexes[name]
-	for ; ix.covered < len(r.rows) && e.tick(); ix.covered++ {
-		key := string(e.encode(r.rows[ix.covered], columns))
-		ix.rows[key] = append(ix.rows[key], ix.covered)
-	}
-	return ix
-}
-
-// tick reports whether to go on.
-func (e *evaluation) tick() bool {
-	if e.steps++; e.steps%4096 == 0 && e.err == nil {
-		e.err = e.ctx.Err()
-	}
-	return e.err == nil
-}
-
-func (e *evaluation) run(rules []Rule) {
-	for _, r := range rules {
-		e.apply(r, -1, nil)
-	}
-	// Each derived row is joined once at each literal that can match it.
-	done := map[string]int{}
-	for grew := true; grew && e.err == nil; {
-		grew = false
-		for _, defining := range rules {
-			name := defining.Head.Relation
-			fresh := e.relation(name).rows[done[name]:]
-			if len(fresh) == 0 {
-				continue
-			}
-			grew, done[name] = true, done[name]+len(fresh)
-			for _, r := range rules {
-				for i, l := range r.Body {
-					if l.Relation == name {
-						e.apply(r, i, fresh)
-					}
-				}
+	covered := make([][]int, len(found))
+	for rule := range found {
+		for i, derived := range found[rule] {
+			if derived {
+				covered[rule] = append(covered[rule], i)
 			}
 		}
 	}
+	return covered, nil
 }
 
-// A loop matches one literal.
-type loop struct {
-	Literal
-	args  []int
-	rows  [][]int
-	index *index // nil to scan the rows
-	bound []int  // the variables in the index's columns
-	// live lists the variables bound so far that later loops or the head use. If
-	// others are bound too, seen spares the later loops most repetitions.
-	live []int
-	seen map[string]bool
+// ask looks for the tuples in the relations that pose names, under the rules that it returns.
+func (e *Evaluator) ask(
+	ctx context.Context, p *Program, relation string, tuples [][]string, pose func([]horn.Rule) ([]horn.Rule, []string),
+) ([][]bool, error) {
+	if e == nil {
+		return nil, errors.New("the evaluator is nil")
+	}
+	e.mutex.Lock()
+	defer e.mutex.Unlock()
+	rules, err := e.load(ctx, p)
+	if err != nil {
+		return nil, err
+	}
+	d := p.sig.Lookup(relation)
+	if d == nil || d.Interpreted() || d.Sort() != "" {
+		return nil, fmt.Errorf("%s is no relation variable of the signature", souffle.QuoteName(relation))
+	}
+	rows := make([][]int32, len(tuples))
+	for i, tuple := range tuples {
+		if len(tuple) != d.Arity() {
+			return nil, fmt.Errorf("%v has arity %d, but the tuple %q has %d elements", d, d.Arity(), tuple, len(tuple))
+		}
+		rows[i] = make([]int32, len(tuple))
+		for c, element := range tuple {
+			rows[i][c] = e.db.Number(element)
+		}
+	}
+	rules, relations := pose(rules)
+	return e.db.Ask(ctx, rules, relations, rows)
 }
 
-// apply derives what a rule does, with its literal number first, if any, ranging
-// over the fresh rows only.
-func (e *evaluation) apply(r Rule, first int, fresh [][]int) {
-	var names []string
-	number := func(l Literal) (args []int) {
+// load copies what a program reads into the database, and returns its rules.
+func (e *Evaluator) load(ctx context.Context, p *Program) ([]horn.Rule, error) {
+	switch {
+	case p.Signature() == nil:
+		return nil, errUnbuilt
+	case ctx == nil:
+		return nil, errors.New("the context is nil")
+	}
+	if err := e.structure.Interprets(p.sig); err != nil {
+		return nil, err
+	}
+	var rules []horn.Rule
+	for _, r := range p.rules {
+		for _, l := range r.Body {
+			if err := ctx.Err(); err != nil {
+				return nil, err
+			}
+			if !l.IsComparison() && p.sig.Lookup(l.Relation).Interpreted() {
+				e.loadInput(l.Relation)
+			}
+		}
+		rules = append(rules, e.safe(p, r))
+	}
+	return rules, nil
+}
+
+// Inputs have names of their own in the database, since programs over several
+// signatures may share it.
+func inputName(relation string) string { return mark + "input " + relation }
+func domainName(sort string) string    { return mark + "sort " + sort }
+
+func (e *Evaluator) loadInput(name string) {
+	if e.db.Has(inputName(name)) {
+		return
+	}
+	var columns [][]int32
+	for _, sort := range e.structure.Signature().Lookup(name).Args() {
+		columns = append(columns, e.loadSort(sort))
+	}
+	relation, numbers := e.db.Relation(inputName(name), len(columns)), make([]int32, len(columns))
+	for row := range e.structure.Table(name).Rows() {
+		for c, element := range row {
+			numbers[c] = columns[c][element]
+		}
+		relation.Append(numbers)
+	}
+}
+
+func (e *Evaluator) loadSort(sort string) []int32 {
+	if e.numbers[sort] == nil {
+		domain := e.db.Relation(domainName(sort), 1)
+		for _, element := range e.structure.Elements(sort) {
+			n := e.db.Number(element)
+			e.numbers[sort] = append(e.numbers[sort], n)
+			domain.Append([]int32{n})
+		}
+	}
+	return e.numbers[sort]
+}
+
+// safe converts a rule. Each free variable of the head gets a literal for its sort.
+func (e *Evaluator) safe(p *Program, r Rule) horn.Rule {
+	converted, bound := horn.Rule{Head: hornLiteral(r.Head)}, map[string]bool{}
+	for _, l := range r.Body {
+		literal := hornLiteral(l)
+		if l.IsComparison() {
+			literal.Test = horn.Comparison(l.Relation[len(mark):])
+		} else if p.sig.Lookup(l.Relation).Interpreted() {
+			literal.Relation = inputName(l.Relation)
+		}
+		converted.Body = append(converted.Body, literal)
 		for _, v := range l.Args {
-			at := slices.Index(names, v)
-			if at < 0 || v == Anonymous {
-				at, names = len(names), append(names, v)
-			}
-			args = append(args, at)
+			bound[v] = bound[v] || l.binds()
 		}
-		return args
 	}
-	head, loops := number(r.Head), make([]*loop, len(r.Body))
-	for i, l := range r.Body {
-		loops[i] = &loop{Literal: l, args: number(l), rows: e.relation(l.Relation).rows}
+	for c, sort := range p.sig.Lookup(r.Head.Relation).Args() {
+		t := &converted.Head.Args[c]
+		if r.Head.Args[c] == Anonymous {
+			t.Name = fmt.Sprint(mark, c)
+		}
+		if !t.Constant && !bound[t.Name] {
+			e.loadSort(sort)
+			converted.Body = append(converted.Body, horn.Literal{Relation: domainName(sort), Args: []horn.Term{*t}})
+		}
 	}
-	if first >= 0 {
-		loops[first].rows = fresh
-		loops[0], loops[first] = loops[first], loops[0]
-	}
-	e.plan(loops, head, len(names), first >= 0)
-	e.join(loops, slices.Repeat([]int{-1}, len(names)), head, e.relation(r.Head.Relation))
+	return converted
 }
 
-// plan orders the loops: tests first, then those that share a variable with the
-// earlier ones, then the short ones.
-func (e *evaluation) plan(loops []*loop, head []int, variables int, keepFirst bool) {
-	bound := make([]bool, variables)
-	rank := func(l *loop) []int {
-		known := len(slices.DeleteFunc(slices.Clone(l.args), func(v int) bool { return !bound[v] }))
-		switch {
-		case known == len(l.args):
-			return []int{0}
-		case l.Negated:
-			return []int{2}
+func hornLiteral(l Literal) horn.Literal {
+	converted := horn.Literal{Relation: l.Relation, Negated: l.Negated}
+	for _, arg := range l.Args {
+		t := horn.Term{Name: arg}
+		if element, constant := Element(arg); constant {
+			t = horn.Term{Name: element, Constant: true}
 		}
-		return []int{1, -known, len(l.rows)}
+		converted.Args = append(converted.Args, t)
 	}
-	for i := 0; i < len(loops) && e.tick(); i++ {
-		for j := i + 1; j < len(loops) && (i > 0 || !keepFirst) && e.tick(); j++ {
-			if slices.Compare(rank(loops[j]), rank(loops[i])) < 0 {
-				loops[i], loops[j] = loops[j], loops[i]
-			}
-		}
-		l := loops[i]
-		var columns []int
-		for c, v := range l.args {
-			if bound[v] {
-				columns, l.bound = append(columns, c), append(l.bound, v)
-			}
-		}
-		if len(columns) > 0 {
-			l.index = e.index(e.relation(l.Relation), columns)
-		}
-		for _, v := range l.args {
-			bound[v] = true
-		}
-		for v := range bound {
-			switch {
-			case !bound[v]:
-			case slices.Contains(head, v) || slices.ContainsFunc(loops[i+1:], func(l *loop) bool { return slices.Contains(l.args, v) }):
-				l.live = append(l.live, v)
-			case slices.Contains(l.args, v) && i+1 < len(loops):
-				l.seen = map[string]bool{}
-			}
-		}
-	}
+	return converted
 }
 
-// join runs the loops. Unbound variables have the value -1.
-func (e *evaluation) join(loops []*loop, values, head []int, into *relation) {
-	if !e.tick() {
-		return
+// spell names the rows of a relation, in the order of the structure's numbers.
+func (e *Evaluator) spell(r *horn.Relation, sorts []string) [][]string {
+	ranks := make([][]int32, len(sorts))
+	for c, sort := range sorts {
+		ranks[c] = e.ranks(sort)
 	}
-	if len(loops) == 0 {
-		e.derive(values, head, into)
-		return
-	}
-	l := loops[0]
-	count, listed := len(l.rows), []int(nil)
-	if l.index != nil {
-		listed = l.index.rows[string(e.encode(values, l.bound))]
-		count = len(listed)
-	}
-	if l.Negated {
-		if count == 0 {
-			e.join(loops[1:], values, head, into)
-		}
-		return
-	}
-	for i := 0; i < count && e.tick(); i++ {
-		row := i
-		if l.index != nil {
-			row = listed[i]
-		}
-		if l.bind(l.rows[row], values) && e.isNew(l, values) {
-			e.join(loops[1:], values, head, into)
-		}
-		for _, v := range l.args {
-			if !slices.Contains(l.bound, v) {
-				values[v] = -1
+	rows := slices.SortedFunc(r.Rows(), func(a, b []int32) int {
+		for c := range a {
+			if a[c] != b[c] {
+				return cmp.Compare(ranks[c][a[c]], ranks[c][b[c]])
 			}
 		}
-	}
-}
-
-func (l *loop) bind(row, values []int) bool {
-	for c, v := range l.args {
-		if values[v] >= 0 && values[v] != row[c] {
-			return false
+		return 0
+	})
+	tuples, names := make([][]string, len(rows)), make([]string, 0, len(rows)*len(sorts))
+	for i, row := range rows {
+		for _, element := range row {
+			names = append(names, e.db.Name(element))
 		}
-		values[v] = row[c]
+		tuples[i], names = slices.Clip(names), names[len(names):]
 	}
-	return true
+	return tuples
 }
 
-func (e *evaluation) isNew(l *loop, values []int) bool {
-	const remembered = 1 << 16
-	if l.seen == nil {
-		return true
+// ranks orders the database's elements as a sort does, with those outside it last.
+func (e *Evaluator) ranks(sort string) []int32 {
+	members := e.loadSort(sort)
+	ranks := make([]int32, e.db.Len())
+	for element := range ranks {
+		ranks[element] = int32(len(members) + element)
 	}
-	key := e.encode(values, l.live)
-	if l.seen[string(key)] {
-		return false
+	for rank, element := range members {
+		ranks[element] = int32(rank)
 	}
-	if len(l.seen) == remembered {
-		clear(l.seen)
-	}
-	l.seen[string(key)] = true
-	return true
-}
-
-func (e *evaluation) derive(values, head []int, into *relation) {
-	key := e.encode(values, head)
-	if into.has[string(key)] {
-		return
-	}
-	row := make([]int, len(head))
-	for c, v := range head {
-		row[c] = values[v]
-	}
-	into.has[string(key)], into.rows = true, append(into.rows, row)
-	if e.derived++; e.derived > MaxTuples {
-		e.err = fmt.Errorf("the program derives more than %d tuples", MaxTuples)
-	}
+	return ranks
 }

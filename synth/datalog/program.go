@@ -2,88 +2,24 @@
 // which each relation of a block is defined by a set of rules.
 //
 // A [Program] is read with [Parse], prints as Soufflé reads it, is evaluated on a
-// structure with [Program.Eval], and converts to and from definitions. Learn one
-// with synth.Datalog.
+// structure with [Program.Eval] or an [Evaluator], and converts to and from
+// definitions. Learn one with synth.Datalog.
 //
 // A signature's relations are the inputs, and its relation variables are what
-// rules may define. Rules have no constants, negate inputs only, and are safe:
-// each variable occurs in a positive literal of the body.
+// rules may define. Rules may name elements, compare them, and negate inputs. Each
+// variable occurs in the head or in a positive literal of the body, except
+// [Anonymous] under a negation, which says that no row matches.
 package datalog
 
 import (
 	"errors"
 	"fmt"
-	"slices"
 	"strings"
-	"unicode"
 
+	"github.com/folk-synth/folk/internal/numeral"
 	"github.com/folk-synth/folk/logic"
+	"github.com/folk-synth/folk/synth/internal/souffle"
 )
-
-// Anonymous is a variable that is a new one wherever it occurs.
-const Anonymous = "_"
-
-// A Literal applies a relation to variables.
-type Literal struct {
-	Relation string
-	Args     []string
-	Negated  bool
-}
-
-// String writes the literal as Soufflé reads it.
-func (l Literal) String() string {
-	args := make([]string, len(l.Args))
-	for i, v := range l.Args {
-		args[i] = quote(v)
-	}
-	text := quote(l.Relation) + "(" + strings.Join(args, ", ") + ")"
-	if l.Negated {
-		return "!" + text
-	}
-	return text
-}
-
-func isNameRune(r rune) bool {
-	return r == '_' || r == '?' || unicode.IsLetter(r) || unicode.IsDigit(r) || unicode.IsMark(r)
-}
-
-// quote writes a name that is no identifier as formulas do. Soufflé has no way to.
-func quote(name string) string {
-	if name != "" && !unicode.IsDigit(rune(name[0])) && strings.TrimLeftFunc(name, isNameRune) == "" {
-		return name
-	}
-	return "'" + strings.ReplaceAll(name, "'", "''") + "'"
-}
-
-// A Rule derives its head wherever all of its body holds.
-type Rule struct {
-	Head Literal
-	Body []Literal
-}
-
-// String writes the rule as Soufflé reads it.
-func (r Rule) String() string {
-	if len(r.Body) == 0 {
-		return r.Head.String() + "."
-	}
-	body := make([]string, len(r.Body))
-	for i, l := range r.Body {
-		body[i] = l.String()
-	}
-	return r.Head.String() + " :- " + strings.Join(body, ", ") + "."
-}
-
-func cloneRules(rules []Rule) []Rule {
-	rules = slices.Clone(rules)
-	for i := range rules {
-		r := &rules[i]
-		r.Head.Args, r.Body = slices.Clone(r.Head.Args), slices.Clone(r.Body)
-		for j := range r.Body {
-			r.Body[j].Args = slices.Clone(r.Body[j].Args)
-		}
-	}
-	return rules
-}
 
 // A Program is a list of rules over a signature. It is immutable. A nil or zero
 // Program has no rules.
@@ -106,33 +42,76 @@ func New(sig *logic.Signature, rules ...Rule) (*Program, error) {
 }
 
 func check(sig *logic.Signature, r Rule) error {
-	sorts, bound := map[string]string{}, map[string]bool{}
-	for i, l := range append([]Literal{r.Head}, r.Body...) {
-		d := sig.Lookup(l.Relation)
-		switch {
-		case d == nil || d.Sort() != "" || d.Role() == logic.Nonterminal:
-			return fmt.Errorf("%s is no declared relation", quote(l.Relation))
-		case d.Arity() != len(l.Args):
-			return fmt.Errorf("%s has arity %d, not %d", quote(l.Relation), d.Arity(), len(l.Args))
-		case i == 0 && d.Role() == logic.Relation:
-			return fmt.Errorf("%s is an input, so no rule can define it", quote(l.Relation))
-		case l.Negated && d.Role() != logic.Relation:
-			return fmt.Errorf("%s is no input, so it cannot be negated", quote(l.Relation))
+	sorts := map[string]string{} // of the variables
+	bound := map[string]bool{}
+	for i, l := range r.literals() {
+		if i > 0 && l.IsComparison() {
+			continue
 		}
-		for c, sort := range d.Args() {
+		if err := checkAtom(sig, l, i == 0); err != nil {
+			return err
+		}
+		for c, sort := range sig.Lookup(l.Relation).Args() {
 			v := l.Args[c]
-			if v == Anonymous {
+			if _, constant := Element(v); constant || v == Anonymous {
 				continue
 			}
 			if other, seen := sorts[v]; seen && other != sort {
-				return fmt.Errorf("%s is used at the sorts %s and %s", quote(v), quote(other), quote(sort))
+				return fmt.Errorf("%s is used at the sorts %s and %s", argumentString(v), souffle.QuoteName(other), souffle.QuoteName(sort))
 			}
-			sorts[v], bound[v] = sort, bound[v] || i > 0 && !l.Negated
+			sorts[v], bound[v] = sort, bound[v] || l.binds()
 		}
 	}
-	for i, l := range append([]Literal{r.Head}, r.Body...) {
-		if at := slices.IndexFunc(l.Args, func(v string) bool { return !bound[v] }); at >= 0 && (i == 0 || l.Negated) {
-			return fmt.Errorf("%s in %v is not bound by a positive literal of the body", quote(l.Args[at]), l)
+	for _, l := range r.Body {
+		for _, v := range l.Args {
+			_, constant := Element(v)
+			if !constant && !bound[v] && (v != Anonymous || l.IsComparison()) {
+				return fmt.Errorf("%s in %v is not bound by a positive literal of the body", argumentString(v), l)
+			}
+		}
+		if l.IsComparison() {
+			if err := checkComparison(l, sorts); err != nil {
+				return err
+			}
+		}
+	}
+	return nil
+}
+
+func checkAtom(sig *logic.Signature, l Literal, isHead bool) error {
+	d, name := sig.Lookup(l.Relation), souffle.QuoteName(l.Relation)
+	switch {
+	case l.IsComparison():
+		return errors.New("a comparison cannot be a head")
+	case d == nil || d.Sort() != "" || d.Role() == logic.Nonterminal:
+		return fmt.Errorf("%s is no declared relation", name)
+	case d.Arity() != len(l.Args):
+		return fmt.Errorf("%s has arity %d, not %d", name, d.Arity(), len(l.Args))
+	case isHead && d.Role() == logic.Relation:
+		return fmt.Errorf("%s is an input, so no rule can define it", name)
+	case l.Negated && d.Role() != logic.Relation:
+		return fmt.Errorf("%s is no input, so it cannot be negated", name)
+	}
+	return nil
+}
+
+func checkComparison(l Literal, sorts map[string]string) error {
+	if len(l.Args) != 2 {
+		return fmt.Errorf("a comparison has 2 arguments, not %d", len(l.Args))
+	}
+	left, right := sorts[l.Args[0]], sorts[l.Args[1]]
+	switch {
+	case l.Negated:
+		return errors.New("a comparison cannot be negated")
+	case left == "" && right == "":
+		return fmt.Errorf("%v compares no variable", l)
+	case l.Relation == NotEqual && left != "" && right != "" && left != right:
+		return fmt.Errorf("%v compares the sorts %s and %s", l, souffle.QuoteName(left), souffle.QuoteName(right))
+	}
+	for _, arg := range l.Args {
+		element, constant := Element(arg)
+		if _, numeric := numeral.Parse(element); constant && !numeric && l.Relation != NotEqual {
+			return fmt.Errorf("%s in %v is no number", argumentString(arg), l)
 		}
 	}
 	return nil

@@ -67,7 +67,7 @@ func (e *evaluation) moves(letter *logic.Expr) int {
 		return times(e.tuples(d), d.Arity()+1)
 	case logic.KindEqual:
 		return times(e.largest, e.largest)
-	case logic.KindForall, logic.KindExists:
+	case logic.KindForall, logic.KindExists, logic.KindAtLeast:
 		return e.meanings(d)
 	default:
 		return len(letter.Children())

@@ -2,6 +2,7 @@ package paper
 
 import (
 	"github.com/folk-synth/folk/ata"
+	"github.com/folk-synth/folk/internal/alternation"
 	"github.com/folk-synth/folk/logic"
 )
 
@@ -114,6 +115,12 @@ func (e *evaluation) evaluate(q state, letter *logic.Expr) formula {
 		return q.allIf(v == yes, e.instances(q, letter.Decl())...)
 	case logic.KindExists:
 		return q.allIf(v == no, e.instances(q, letter.Decl())...)
+	case logic.KindAtLeast:
+		instances, needed := e.instances(q, letter.Decl()), letter.Threshold()
+		if (v == no) != q.denied { // all but fewer than that many
+			needed = len(instances) - needed + 1
+		}
+		return alternation.AtLeast(needed, instances)
 	default:
 		return e.equality(q)
 	}

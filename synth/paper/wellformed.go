@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/folk-synth/folk/grammar"
+	"github.com/folk-synth/folk/internal/operator"
 	"github.com/folk-synth/folk/logic"
 	"github.com/folk-synth/folk/nta"
 )
@@ -92,7 +93,7 @@ func (l *language) places(p place, symbol logic.Symbol) [][]place {
 			ways = append(ways, []place{p.operand(sort), p.operand(sort)})
 		}
 		return ways
-	case kind == logic.KindForall, kind == logic.KindExists:
+	case operator.Quantifies(kind):
 		p.scope = p.scope.with(l.slot(name), l.quantified(name))
 		children = []place{p}
 	case kind == logic.KindNot:

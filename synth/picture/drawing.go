@@ -40,6 +40,9 @@ var (
 	answer   = &style{name: "answer", colour: "#2e7d32", line: "bold", fill: "#b9e4bc", ringed: true}
 	output   = &style{name: "output", colour: answer.colour, line: answer.line, fill: answer.fill, ringed: true}
 	rejected = &style{name: "rejected", colour: "#c62828", line: "dotted", fill: "#f6c5c5"}
+	positive = &style{name: "positive", colour: answer.colour, line: answer.line, fill: answer.fill, ringed: true}
+	negative = &style{name: "negative", colour: rejected.colour, line: rejected.line, fill: rejected.fill}
+	mistaken = &style{name: "(the solution is wrong)"}
 )
 
 const constantFill = "#ffe9a8"
@@ -64,10 +67,27 @@ type drawing struct {
 	neighbour *structure.Structure
 	skipped   int
 	packed    bool // the graph is a grid of structures
+	// If near is set, only those elements and the mentioned symbols are drawn.
+	near, wrong map[element]bool
+	mentioned   map[string]bool
+	shortNames  bool                // elements are IRIs
+	names       map[string][]string // the elements of each sort, once listed
+}
+
+func (d *drawing) name(e element) string {
+	if d.names[e.sort] == nil {
+		d.names[e.sort] = d.s.Elements(e.sort)
+	}
+	return d.names[e.sort][e.number]
+}
+
+// outside reports whether a fact leaves the neighbourhood, if there is one.
+func (d *drawing) outside(f fact) bool {
+	return d.near != nil && slices.ContainsFunc(f.elements, func(e element) bool { return !d.near[e] })
 }
 
 func newDrawing(s *structure.Structure, caption string) *drawing {
-	return &drawing{s: s, caption: []string{caption}}
+	return &drawing{s: s, caption: []string{caption}, names: map[string][]string{}}
 }
 
 // markTuples looks in every sort if sorts is nil.
@@ -100,10 +120,12 @@ func (d *drawing) markTuples(mark *style, sorts []string, tuples []synth.Tuple) 
 // addTables adds the structure's own facts, constants first, after as many
 // marks as leave room for them.
 func (d *drawing) addTables() {
+	d.facts = slices.DeleteFunc(d.facts, d.outside)
 	kept := min(len(d.facts), mostFacts/2)
 	lateMarks := slices.Clone(d.facts[kept:])
 	d.facts = d.facts[:kept]
 	decls := d.s.Signature().Decls(logic.Relation, logic.Function)
+	decls = slices.DeleteFunc(decls, func(decl *logic.Decl) bool { return d.near != nil && !d.mentioned[decl.Name()] })
 	slices.SortStableFunc(decls, func(a, b *logic.Decl) int { return min(a.Arity(), 1) - min(b.Arity(), 1) })
 	inBackground := func(decl *logic.Decl) bool { return d.s.Table(decl.Name()) == d.neighbour.Table(decl.Name()) }
 	background := 0
@@ -134,11 +156,13 @@ func (d *drawing) addTables() {
 			for i, number := range row {
 				f.elements[i] = element{sorts[i], number}
 			}
-			d.facts = append(d.facts, f)
+			if !d.outside(f) {
+				d.facts = append(d.facts, f)
+			}
 		}
 	}
 	d.facts = append(d.facts, lateMarks...)
-	if len(arrows) == 1 {
+	if len(arrows) == 1 && d.near == nil {
 		arrows[0].nameless = true
 	}
 }
@@ -169,7 +193,7 @@ func (d *drawing) choose() (shown map[element]bool, facts []fact) {
 			facts = append(facts, f)
 		}
 	}
-	if d.skipped > 0 { // without the background the other elements would stand alone
+	if d.skipped > 0 || d.near != nil { // without the background the other elements would stand alone
 		return shown, facts
 	}
 	for _, sort := range d.s.Signature().Sorts() {
@@ -201,14 +225,21 @@ func (d *drawing) draw(g *dot.Graph, prefix string, frame frame) {
 	for _, sort := range sorts {
 		total += d.s.Size(sort)
 	}
-	caption := strings.Join(d.caption, "\n") + omitted(total-len(shown), "elements") + omitted(d.skipped+len(d.facts)-len(facts), "facts")
+	caption := strings.TrimPrefix(strings.Join(d.caption, "\n"), "\n") + omitted(total-len(shown), "elements") + omitted(d.skipped+len(d.facts)-len(facts), "facts")
 	ids := map[element]string{}
 	g.Cluster(caption, func() {
 		g.Set(attr("style", "rounded,filled"), attr("color", frame.line), attr("fillcolor", frame.fill), attr("penwidth", frame.width), attr("fontsize", "14"))
 		for i, sort := range sorts {
 			for number, name := range d.s.Elements(sort) {
 				if e := (element{sort, number}); shown[e] {
-					if ids[e] = fmt.Sprint(prefix, "e", len(ids)); len(sorts) > 1 {
+					ids[e] = fmt.Sprint(prefix, "e", len(ids))
+					if d.shortNames {
+						name = withoutNamespace(name)
+					}
+					if d.wrong[e] {
+						marks[e] = append(marks[e], mistaken)
+					}
+					if len(sorts) > 1 {
 						name += " : " + sort
 					}
 					drawElement(g, ids[e], name, sortShapes[i%len(sortShapes)], marks[e])

@@ -110,6 +110,8 @@ func Conflict(r *synth.Result) (string, error) {
 
 // Problem draws the examples of a problem with what is wanted of each, under
 // the result, which may be nil. The examples of a conflict have a heavy frame.
+// Of a large graph with labelled elements it draws, as [Concept] does, what the
+// solution looks at.
 func Problem(f *problem.File, r *synth.Result) (string, error) {
 	if _, err := f.Problem(); err != nil {
 		return "", err
@@ -131,6 +133,9 @@ func Problem(f *problem.File, r *synth.Result) (string, error) {
 		if err != nil {
 			return "", fmt.Errorf("example %s: %w", nameOf(f, i), err)
 		}
+		if isLargeGraph(f, i) && r != nil && r.Formula != nil {
+			d.focus(r.Formula, slices.DeleteFunc(slices.Clone(r.Failures), func(f synth.Failure) bool { return f.Example.Index != i }))
+		}
 		frame := frames[f.Examples[i].Label]
 		if inConflict[i] {
 			d.caption, frame.width = append(d.caption, "in the conflict"), "4"
@@ -138,6 +143,14 @@ func Problem(f *problem.File, r *synth.Result) (string, error) {
 		d.draw(g, fmt.Sprint(i), frame)
 	}
 	return g.String(), nil
+}
+
+// isLargeGraph reports whether the example labels single elements among more
+// than a picture can show.
+func isLargeGraph(f *problem.File, i int) bool {
+	e := f.Examples[i]
+	return f.Task == problem.Query && len(f.Free) == 1 && len(e.Answers)+len(e.Rejected) > 0 &&
+		e.Structure.Size(f.Grammar.Signature().Lookup(f.Free[0]).Sort()) > mostElements
 }
 
 func folder(f *problem.Folder, title string) (string, error) {
@@ -165,7 +178,8 @@ func chooseExamples(f *problem.File, inConflict map[int]bool) []int {
 	order, rank := make([]int, len(f.Examples)), make([]int, len(f.Examples))
 	counts := map[problem.Label]int{}
 	for i, e := range f.Examples {
-		if order[i] = i; !inConflict[i] {
+		order[i] = i
+		if !inConflict[i] {
 			counts[e.Label]++
 			rank[i] = counts[e.Label]
 		}
@@ -212,7 +226,7 @@ func verdict(r *synth.Result) string {
 	if r.Status != synth.Found {
 		return wrap(fmt.Sprintf("%v: %s", r.Status, r.Reason))
 	}
-	solution, minimal := "a solution too large to show", "minimal"
+	solution := "a solution too large to show"
 	switch {
 	case r.Formula != nil && r.Formula.Size() <= mostNodes:
 		solution = r.Formula.String()
@@ -221,10 +235,18 @@ func verdict(r *synth.Result) string {
 	case r.Tree != nil && r.Tree.Size() <= mostNodes:
 		solution = r.Tree.String()
 	}
+	return titled(solution, r)
+}
+
+func titled(solution string, r *synth.Result) string {
+	measures, minimal := fmt.Sprint("size ", r.Size), "minimal"
+	if r.Penalty > 0 {
+		measures += fmt.Sprintf(", %d wrong, cost %d", len(r.Failures), r.Cost)
+	}
 	if !r.Minimal {
 		minimal = fmt.Sprint("lower bound ", r.LowerBound)
 	}
-	return fmt.Sprintf("%s\nsize %d, %s", wrap(solution), r.Size, minimal)
+	return fmt.Sprintf("%s\n%s, %s", wrap(solution), measures, minimal)
 }
 
 // wrap breaks a long title at spaces.
@@ -232,7 +254,8 @@ func wrap(text string) string {
 	const width = 70
 	wrapped, column := []rune(text), 0
 	for i, r := range wrapped {
-		if column++; r == '\n' || r == ' ' && column > width {
+		column++
+		if r == '\n' || r == ' ' && column > width {
 			wrapped[i], column = '\n', 0
 		}
 	}

@@ -12,8 +12,6 @@ const (
 	maxTables = 1 << 23
 	// maxCopies bounds the rows and elements that examples copy from a background.
 	maxCopies = 1 << 24
-	// maxImplications bounds the pairs that labels of a .fol file multiply out to.
-	maxImplications = 1 << 22
 )
 
 // declarations collects a signature, and reports each mistake at its place.
@@ -44,8 +42,10 @@ func (d *declarations) add(role logic.Role, at place, sortsAt []place) {
 	name := at.name()
 	sorts := make([]string, len(sortsAt))
 	for i, sortAt := range sortsAt {
-		if sorts[i] = sortAt.name(); !d.isSort[sorts[i]] {
+		sorts[i] = sortAt.name()
+		if !d.isSort[sorts[i]] {
 			sortAt.failf("unknown sort %q", sorts[i])
+			return
 		}
 	}
 	result := ""
@@ -59,8 +59,10 @@ func (d *declarations) add(role logic.Role, at place, sortsAt []place) {
 	switch {
 	case d.declared[name]:
 		at.failf("%q is declared twice", name)
+		return
 	case len(sorts) > logic.MaxArity:
 		at.failf("%q has %d arguments; the limit is %d", name, len(sorts), logic.MaxArity)
+		return
 	}
 	decl := logic.NewDecl(role, name, sorts, result)
 	if role == logic.Variable { // declared through a signature, its binders print without the sort

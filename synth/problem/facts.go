@@ -1,246 +1,248 @@
 package problem
 
 import (
+	"context"
 	"errors"
 	"fmt"
-	"io/fs"
-	"os"
+	"maps"
 	"path/filepath"
+	"regexp"
 	"slices"
 	"strings"
-	"unicode"
-	"unicode/utf8"
 
 	"github.com/folk-synth/folk/internal/textfile"
-	"github.com/folk-synth/folk/logic"
-	"github.com/folk-synth/folk/structure"
 	"github.com/folk-synth/folk/synth"
+	"github.com/folk-synth/folk/synth/internal/background"
+	"github.com/folk-synth/folk/synth/internal/souffle"
 )
 
-// A Folder is the content of a fact folder.
-type Folder struct {
-	// Facts interprets the inputs. Its signature has the outputs as relation
-	// variables, and a sort for each type.
-	Facts   *structure.Structure
-	Outputs []Output
-	// MaxVariables bounds the variables of a rule, if it is not 0.
-	MaxVariables int
-
-	_ struct{} // literals name their fields, so that more can be added
+// A factReader reads a fact folder.
+type factReader struct {
+	*directory
+	ctx       context.Context
+	program   *souffle.Program
+	types     map[string]*souffle.Type // of all columns
+	theory    *background.Theory
+	folder    Folder
+	unread    map[string]string // the data files, by their names with the extension in lower case
+	spellings textfile.Spellings
+	warnings  background.Warnings
 }
 
-// An Output is a relation that a program defines.
-type Output struct {
-	Relation string
-	// If Unwanted is nil, every tuple that is not wanted is unwanted. An auxiliary
-	// relation has both empty, and Unwanted not nil.
-	Wanted, Unwanted []synth.Tuple
-
-	_ struct{} // literals name their fields, so that more can be added
-}
-
-// Problem returns the folder's problem, which can be given bounds and
-// background rules.
-func (f *Folder) Problem() synth.DatalogProblem {
-	if f == nil {
-		return synth.Datalog(nil)
-	}
-	p := synth.Datalog(f.Facts)
-	for _, o := range f.Outputs {
-		if o.Unwanted == nil {
-			p = p.Output(o.Relation, o.Wanted...)
-		} else {
-			p = p.Partial(o.Relation, o.Wanted, o.Unwanted)
+func readFacts(ctx context.Context, d *directory) (*Folder, []string, error) {
+	r := &factReader{directory: d, ctx: ctx, types: map[string]*souffle.Type{}, theory: background.New(), unread: map[string]string{}}
+	for _, name := range d.names {
+		if key := lowerExtension(name); r.unread[key] == "" || key == name {
+			r.unread[key] = name
 		}
 	}
-	if f.MaxVariables != 0 {
-		p = p.MaxVariables(f.MaxVariables)
-	}
-	return p
-}
-
-// A folderReader collects the rows of a fact folder.
-type folderReader struct {
-	source // for its spellings and warnings
-	path   string
-	unread []string // the names of files
-	facts  *structure.Builder
-	filled map[string]bool // the sorts that have an element
-}
-
-func readFolder(path string, s settings) (*File, error) {
-	entries, err := os.ReadDir(path)
-	if err != nil {
-		return nil, err
-	}
-	r := &folderReader{path: path, filled: map[string]bool{}}
-	for _, entry := range entries {
-		// Names that start with a dot are the leavings of editors and archivers.
-		if !entry.IsDir() && !strings.HasPrefix(entry.Name(), ".") {
-			r.unread = append(r.unread, entry.Name())
-		}
-	}
-	relations, sig, err := r.declarations()
-	if err != nil {
-		return nil, err
-	}
-	r.facts = structure.New(sig)
-	folder := &Folder{}
-	if s.variablesSet {
-		if folder.MaxVariables = s.variables; s.variables <= 0 {
-			return nil, fmt.Errorf("%s: the bound on variables must be positive", path)
-		}
-	}
-	for _, d := range relations {
-		switch {
-		case d.input:
-			err = r.input(d)
-		case d.output:
-			var output Output
-			output, err = r.output(d)
-			folder.Outputs = append(folder.Outputs, output)
+	for _, stage := range []func() error{r.readProgram, r.readInputs, r.readLabels, r.build} {
+		err := stage()
+		if fault, ok := errors.AsType[*souffle.Error](err); ok {
+			line, column := fault.Position()
+			err = &Error{File: fault.File, Line: line, Column: column, Message: textfile.Visible(fault.Message)}
 		}
 		if err != nil {
+			return nil, nil, err
+		}
+	}
+	return &r.folder, r.warnings.List(), nil
+}
+
+func lowerExtension(name string) string {
+	extension := filepath.Ext(name)
+	return strings.TrimSuffix(name, extension) + strings.ToLower(extension)
+}
+
+func (r *factReader) readProgram() error {
+	name, err := r.programFile()
+	if err != nil {
+		return err
+	}
+	source, err := r.source(r.join(name))
+	if err != nil {
+		return err
+	}
+	include := func(from *souffle.Source, name string) (*souffle.Source, error) {
+		return r.source(beside(filepath.Dir(from.File), name))
+	}
+	r.program, err = souffle.Read(r.ctx, source, include, &r.warnings)
+	if err != nil {
+		return err
+	}
+	for _, d := range r.program.Relations {
+		for _, name := range d.Types {
+			if r.types[name] != nil {
+				continue
+			}
+			if err := r.ctx.Err(); err != nil {
+				return err
+			}
+			t, fault := r.program.Type(name)
+			if fault != nil {
+				return fault
+			}
+			r.types[name] = t
+			if t.Compound {
+				r.warnings.Addf("%v: the type %s has records or branches, whose values are only compared as text", d.At, name)
+			}
+		}
+	}
+	return nil
+}
+
+func (r *factReader) source(path string) (*souffle.Source, error) {
+	text, err := readRegular(path)
+	return &souffle.Source{File: path, Text: r.spellings.Unify(text)}, err
+}
+
+// programFile chooses among the .dl files.
+func (r *factReader) programFile() (string, error) {
+	const preferred = "rules.small.dl"
+	names := r.withExtension(".dl")
+	switch {
+	case len(names) == 0:
+		return "", fmt.Errorf("%s is no fact folder: it has no .dl file, and no bias.pl of a Popper folder", r.path)
+	case len(names) == 1:
+		return names[0], nil
+	case slices.Contains(names, preferred):
+		return preferred, nil
+	}
+	included, includeLine := map[string]bool{}, regexp.MustCompile(`(?m)^[ \t]*[#.][ \t]*include[ \t]*"([^"\n]*)"`)
+	for _, name := range names {
+		text, err := readRegular(r.join(name))
+		if err != nil {
+			return "", err
+		}
+		for _, match := range includeLine.FindAllStringSubmatch(text, -1) {
+			included[filepath.Clean(match[1])] = true
+		}
+	}
+	names = slices.DeleteFunc(names, func(name string) bool { return included[name] })
+	if len(names) != 1 {
+		return "", fmt.Errorf("%s has several .dl files; none is %s, or includes the others", r.path, preferred)
+	}
+	return names[0], nil
+}
+
+func (r *factReader) readInputs() error {
+	for _, d := range r.program.Relations {
+		for _, io := range d.Inputs {
+			if medium := io.Parameters["IO"]; medium != "" && medium != "file" {
+				return io.At.Errorf("IO=%s is not supported: write the rows of %s to %[2]s.facts", medium, d.Name)
+			}
+			name := fileName(io, d.Name+".facts")
+			found, err := r.readRows(name, d, io, func(row []string) { r.theory.AddFact(d.Store(), row) })
+			if err != nil {
+				return err
+			}
+			if !found {
+				r.warnings.Addf("the input %s has no file %s, so it is empty", d.Name, beside(r.path, name))
+			}
+		}
+	}
+	return nil
+}
+
+func fileName(io souffle.IO, usual string) string {
+	if name := io.Parameters["filename"]; name != "" {
+		return name
+	}
+	return usual
+}
+
+func (r *factReader) readLabels() error {
+	outputs := slices.DeleteFunc(slices.Clone(r.program.Relations), func(d *souffle.Relation) bool { return d.Outputs == nil })
+	labelled := slices.ContainsFunc(outputs, func(d *souffle.Relation) bool {
+		return r.unread[d.Name+".expected"] != "" || r.unread[d.Name+".undesired"] != ""
+	})
+	someFile := labelled
+	for _, d := range outputs {
+		o, io, wanted := Output{Relation: d.Name}, d.Outputs[0], d.Name+".expected"
+		if !labelled {
+			wanted = fileName(io, d.Name+".csv")
+		}
+		into := func(tuples *[]synth.Tuple) func([]string) {
+			return func(row []string) { *tuples = append(*tuples, slices.Clone(row)) }
+		}
+		expected, err := r.readRows(wanted, d, io, into(&o.Wanted))
+		if err != nil {
+			return err
+		}
+		undesired, err := r.readRows(d.Name+".undesired", d, io, into(&o.Unwanted))
+		if err != nil {
+			return err
+		}
+		if o.Unwanted == nil && (undesired || !expected) {
+			o.Unwanted = []synth.Tuple{}
+		}
+		r.folder.Outputs, someFile = append(r.folder.Outputs, o), someFile || expected
+	}
+	if name := outputs[0].Name; !someFile {
+		r.warnings.Addf("no output has labels, so the empty program fits: write the wanted rows of %s to %s", name, r.join(name+".expected"))
+	}
+	for _, key := range slices.Sorted(maps.Keys(r.unread)) {
+		if slices.Contains([]string{".facts", ".expected", ".undesired"}, filepath.Ext(key)) {
+			r.warnings.Addf("%s is not read: no declared input or output has this file", r.join(r.unread[key]))
+		}
+	}
+	return nil
+}
+
+// relations evaluates the background, and returns the inputs and outputs of the problem.
+func (r *factReader) relations() ([]*souffle.Relation, error) {
+	defined, err := r.program.Background(r.ctx, r.theory, r.types, &r.warnings)
+	if err != nil {
+		return nil, err
+	}
+	var relations []*souffle.Relation
+	for _, d := range r.program.Relations {
+		if err := r.theory.Evaluate(r.ctx, d.Name); err != nil {
 			return nil, err
 		}
-	}
-	for _, name := range r.unread {
-		if slices.Contains([]string{".facts", ".expected", ".undesired"}, strings.ToLower(filepath.Ext(name))) {
-			r.warnf("%s is not read: no declared input or output has this file", filepath.Join(path, name))
+		if d.Inputs != nil || d.Outputs != nil || defined[d.Name] && r.theory.Usable(d.Name, len(d.Types)) {
+			relations = append(relations, d)
 		}
 	}
-	for _, sort := range sig.Sorts() {
-		if !r.filled[sort] {
-			r.facts.ElementsOn(sort, "") // a structure needs one; being in no fact, it is never derived
-		}
-	}
-	if folder.Facts, err = r.facts.Named(filepath.Base(path)).Build(); err != nil {
-		return nil, fmt.Errorf("%s: %w", path, err)
-	}
-	r.warnOfLookalikes(folder.Facts)
-	return r.result(&File{Task: Datalog, Folder: folder})
+	r.theory.Report(&r.warnings, func(string) bool { return true })
+	return relations, nil
 }
 
-// warnOfLookalikes finds what a spreadsheet does to some files of a folder and
-// not to others: quotes around fields, and unusual spaces within them.
-func (r *folderReader) warnOfLookalikes(facts *structure.Structure) {
-	plainSpace := func(c rune) rune {
-		if unicode.IsSpace(c) {
-			return ' '
-		}
-		return c
-	}
-	for _, sort := range facts.Signature().Sorts() {
-		for _, element := range facts.Elements(sort) {
-			if plain := strings.Map(plainSpace, strings.Trim(element, `"`)); plain != element {
-				if _, also := facts.Index(sort, plain); also {
-					r.warnf("%q and %q are two elements of type %s", element, plain, sort)
-				}
-			}
-		}
-	}
-}
-
-func (r *folderReader) declarations() ([]*declaration, *logic.Signature, error) {
-	const preferred = "rules.small.dl"
-	names := slices.DeleteFunc(slices.Clone(r.unread), func(name string) bool { return !strings.EqualFold(filepath.Ext(name), ".dl") })
-	switch {
-	case slices.Contains(names, preferred):
-		names = []string{preferred}
-	case len(names) == 0:
-		return nil, nil, fmt.Errorf("%s is no fact folder: it has no .dl file", r.path)
-	case len(names) > 1:
-		return nil, nil, fmt.Errorf("%s has several .dl files and none is %s", r.path, preferred)
-	}
-	path := filepath.Join(r.path, names[0])
-	text, err := textfile.ReadFile(path)
+func (r *factReader) build() error {
+	relations, err := r.relations()
 	if err != nil {
-		return nil, nil, inFile(path, err)
+		return err
 	}
-	relations, sig, err := parseDeclarations(text)
-	return relations, sig, inFile(path, err)
-}
-
-func (r *folderReader) input(d *declaration) error {
-	found, err := r.rows(d, ".facts", func(row []string) { r.facts.Fact(d.name, row...) })
-	if err == nil && !found {
-		r.warnf("the input %s has no file %s, so it is empty", d.name, filepath.Join(r.path, d.name+".facts"))
-	}
-	return err
-}
-
-func (r *folderReader) output(d *declaration) (Output, error) {
-	o := Output{Relation: d.name}
-	into := func(tuples *[]synth.Tuple) func([]string) {
-		return func(row []string) {
-			for c, sort := range d.sorts {
-				r.facts.ElementsOn(sort, row[c])
-			}
-			*tuples = append(*tuples, slices.Clone(row))
+	used := map[string]*souffle.Type{}
+	for _, d := range relations {
+		for _, name := range d.Types {
+			used[name] = r.types[name]
 		}
 	}
-	expected, err := r.rows(d, ".expected", into(&o.Wanted))
+	sortOf := souffle.Sorts(used)
+	var tables []background.Table
+	outputs := r.folder.Outputs
+	r.folder.Columns = map[string][]string{}
+	for _, d := range relations {
+		t := background.Table{Name: d.Name, Source: d.Name}
+		if d.Outputs != nil {
+			t.Source, t.Labels, outputs = "", slices.Concat(outputs[0].Wanted, outputs[0].Unwanted), outputs[1:]
+		}
+		for _, name := range d.Types {
+			t.Sorts = append(t.Sorts, sortOf[name])
+		}
+		tables, r.folder.Columns[d.Name] = append(tables, t), d.Columns
+	}
+	r.folder.Facts, err = r.theory.Structure(r.ctx, filepath.Base(r.path), tables)
 	if err != nil {
-		return o, err
+		return err
 	}
-	undesired, err := r.rows(d, ".undesired", into(&o.Unwanted))
-	if o.Unwanted == nil && (undesired || !expected) {
-		o.Unwanted = []synth.Tuple{}
-	}
-	return o, err
-}
-
-// rows reads a relation's file with some extension, if there is one. It reuses
-// the row.
-func (r *folderReader) rows(d *declaration, extension string, add func(row []string)) (found bool, err error) {
-	name := d.name + extension
-	at := slices.Index(r.unread, name)
-	if at < 0 {
-		at = slices.IndexFunc(r.unread, func(file string) bool {
-			rest, named := strings.CutPrefix(file, d.name)
-			return named && strings.EqualFold(rest, extension)
-		})
-	}
-	if at >= 0 {
-		name, r.unread = r.unread[at], slices.Concat(r.unread[:at], r.unread[at+1:])
-	}
-	path := filepath.Join(r.path, name)
-	text, err := textfile.ReadFile(path)
-	if errors.Is(err, fs.ErrNotExist) && at < 0 {
-		return false, nil
-	} else if err != nil {
-		return false, inFile(path, err)
-	}
-	var row []string
-	number := 0
-	for line := range strings.Lines(r.spellings.Unify(text)) {
-		number++
-		if line = strings.TrimSpace(line); line == "" {
-			continue
+	for _, sort := range r.folder.Facts.Signature().Sorts() {
+		if t := used[sort]; t != nil && t.IsNumeric() && allNumbers(r.folder.Facts, sort) {
+			r.folder.Numbers = append(r.folder.Numbers, sort)
 		}
-		row = row[:0]
-		for field := range strings.SplitSeq(line, "\t") {
-			row = append(row, strings.TrimSpace(field))
-		}
-		if len(d.sorts) == 0 && line == "()" { // as Soufflé writes the empty tuple
-			row = row[:0]
-		}
-		if len(row) != len(d.sorts) {
-			return true, &Error{File: path, Line: number, Column: 1, Message: wrongColumns(d, line, len(row))}
-		}
-		for _, sort := range d.sorts {
-			r.filled[sort] = true
-		}
-		add(row)
 	}
-	return true, nil
-}
-
-func wrongColumns(d *declaration, line string, columns int) string {
-	message := fmt.Sprintf("%s has arity %d, not %d", d.name, len(d.sorts), columns)
-	if at := strings.IndexAny(line, " ,;|"); columns < len(d.sorts) && at >= 0 {
-		separator, _ := utf8.DecodeRuneInString(line[at:])
-		message += fmt.Sprintf("; columns are separated by tabs, not by %q", separator)
-	}
-	return message
+	r.warnOfUnrelatedTypes(relations, tables, sortOf)
+	r.warnOfLookalikes(r.folder.Facts)
+	return r.ctx.Err()
 }

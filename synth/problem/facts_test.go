@@ -59,7 +59,7 @@ func TestFolderVariantsChangeNothing(t *testing.T) {
 		res, err := f.Solve(t.Context())
 		facts := f.Folder.Facts
 		got := fmt.Sprint(facts.Elements("Person"), facts.Elements("Town"), facts.Table("lives").Len(), f.Folder.Outputs, f.Warnings, res.Program, err)
-		if want := "[Zoé Paris] [New York Paris] 2 [{home [[New York] [Paris]] [] {}}] [] home(x) :- lives(_, x). <nil>"; got != want {
+		if want := "[Zoé Paris] [New York Paris] 2 [{home [[New York] [Paris]] [] {}}] [] home(at) :- lives(_, at). <nil>"; got != want {
 			t.Errorf("%s: got %s", name, got)
 		}
 	}
@@ -122,7 +122,7 @@ func TestFolderErrors(t *testing.T) {
 		"rules.dl:5:8: road has no .decl":           {"rules.dl": livesIn + ".input road"},
 		"rules.dl:5:7: home is declared twice":      {"rules.dl": livesIn + ".decl home()"},
 		"home is both an input and an output":       {"rules.dl": livesIn + ".input home"},
-		"the parameter delimiter is not supported":  {"rules.dl": livesIn + `.input lives(delimiter=",")`},
+		`columns are separated by ",", not by '\t'`: {"rules.dl": livesIn + `.input lives(delimiter=",")`},
 		"rules.dl:5:1: this comment is never close": {"rules.dl": livesIn + "/* .input road"},
 	} {
 		if _, err := problem.Read(writeFolder(t, changes)); !strings.Contains(fmt.Sprint(err), want) {
@@ -134,6 +134,8 @@ func TestFolderErrors(t *testing.T) {
 func FuzzFolder(f *testing.F) {
 	f.Add(livesIn+`/* c */ .decl a, b() // d
 		.output a, b(IO="x") a() :- b().`, "a\tb\n")
+	f.Add("#define N 2\n#if N > 1\n.type Person = A | B .type Town <: number\n#endif\n"+livesIn+
+		`.decl e(x: Town, y: Town) eqrel e(x, y + N) :- lives(_, x), y = x * 2; !lives("a", 0x1). .comp C {} .input lives(rfc4180=true)`, "a,1\n")
 	f.Fuzz(func(t *testing.T, declarations, facts string) {
 		file, err := problem.Read(writeFolder(t, folderFiles{"rules.dl": declarations + " ", "lives.facts": facts + " "}))
 		if _, placed := errors.AsType[*problem.Error](err); placed {

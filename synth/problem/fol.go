@@ -1,24 +1,30 @@
 package problem
 
 import (
-	"maps"
+	"context"
+	"fmt"
+	"math"
 	"slices"
 
-	"github.com/folk-synth/folk/grammar"
+	"github.com/folk-synth/folk/internal/combin"
 	"github.com/folk-synth/folk/logic"
 	"github.com/folk-synth/folk/structure"
 )
 
+// A folReader collects the commands of a .fol file or stream. One with a fault
+// changes nothing.
 type folReader struct {
-	tape
 	file         File
 	declarations *declarations
-	sig          *logic.Signature
+	sig          *logic.Signature // nil until it is needed after a declaration
 	empty        *structure.Background
-	models       map[string][]int // by label
-	constraints  []sexpr
-	constrained  map[string]Label // Unlabelled for a label that only implications mention
+	constraints  constraints
+	partial      map[*logic.Decl]bool // the functions that have been warned of
 	buffer       [logic.MaxArity + 2]sexpr
+}
+
+func newFOLReader() *folReader {
+	return &folReader{file: File{Task: Separate}, declarations: newDeclarations(), constraints: newConstraints(), partial: map[*logic.Decl]bool{}}
 }
 
 // A command is a list at the top of a file.
@@ -28,90 +34,140 @@ type command struct {
 	args    []sexpr
 }
 
-func parseFOL(text string, variables int) (*File, error) {
-	r := &folReader{file: File{Task: Separate}, declarations: newDeclarations(), models: map[string][]int{}, constrained: map[string]Label{}}
-	r.text = text
+func (t *tape) commands() []command {
 	var commands []command
-	for _, s := range r.scan() {
+	for _, s := range t.scan() {
 		head, args := s.split(nil)
 		commands = append(commands, command{s, head.name(), args})
 	}
-	each := func(read func(command)) {
-		for i := 0; i < len(commands) && r.err == nil; i++ {
-			read(commands[i])
+	return commands
+}
+
+// phases orders the commands of a file, so that a name may be used before it is
+// declared. The others come between the symbols and the constraints.
+var phases = map[string]int{"sort": -2, "relation": -1, "constant": -1, "function": -1, "constraint": 1}
+
+func parseFOL(ctx context.Context, text string, s settings) (*File, error) {
+	r, t := newFOLReader(), &tape{source: &source{text: text, stop: ctx.Err}}
+	commands := t.commands()
+	slices.SortStableFunc(commands, func(a, b command) int { return phases[a.keyword] - phases[b.keyword] })
+	for _, c := range commands {
+		if t.goOn() {
+			r.command(c)
 		}
 	}
-	each(r.declareSort)
-	each(r.declareSymbol)
-	if len(r.declarations.sorts) == 0 {
-		r.failAt(0, "the file declares no sort")
+	sig := r.signature(t.source)
+	for _, label := range r.constraints.unmatched() {
+		label.failf("no model has the label %q", label.name())
 	}
-	r.sig = r.declarations.signature()
+	if t.err != nil {
+		return t.result(nil)
+	}
+	r.constraints.label(r.file.Examples, t.source)
+	r.file.Implications = r.constraints.implications(0, 0)
+	if len(r.file.Examples) == 0 {
+		t.warnf("the file has no model, so every sentence is a solution; axioms and conjectures are not examples")
+	}
 	var err error
-	if r.empty, err = structure.New(r.sig).Background(); err != nil {
-		r.failAt(0, "%v", err)
-	}
-	each(r.statement)
-	if r.label(); r.err != nil {
-		return nil, r.err
-	}
-	r.file.Grammar = grammar.Sentences(r.sig, variables)
-	if err := r.file.Grammar.Err(); err != nil {
+	r.file.Grammar, err = sentences(sig, s)
+	if err != nil {
 		return nil, err
 	}
-	return r.result(&r.file)
+	return t.result(&r.file)
 }
 
-func (r *folReader) declareSort(c command) {
-	if c.keyword == "sort" && c.expect(len(c.args) == 1, "(sort NAME)") {
-		r.declarations.addSort(c.args[0])
+func (r *folReader) command(c command) {
+	switch c.keyword {
+	case "sort", "relation", "constant", "function":
+		r.declare(c)
+	case "axiom":
+		r.file.Axioms = r.appendSentence(r.file.Axioms, c)
+	case "conjecture":
+		r.file.Conjectures = r.appendSentence(r.file.Conjectures, c)
+	case "constraint":
+		r.constraints.add(c)
+	case "model":
+		r.model(c)
+	case "separate":
+		c.failf("(separate) belongs in a stream of commands, as solve -interactive reads it, and not in a file")
+	default:
+		c.failf("unknown command %q; the commands are sort, relation, constant, function, axiom, conjecture, model and constraint", c.keyword)
 	}
 }
 
-func (r *folReader) declareSymbol(c command) {
+func (r *folReader) declare(c command) {
+	for _, arg := range c.args {
+		arg.name() // fails for a list
+	}
+	if len(r.file.Examples) > 0 { // only in a stream
+		c.failf("a declaration must come before the first model")
+	}
 	switch {
+	case c.keyword == "sort" && c.expect(len(c.args) == 1, "(sort NAME)"):
+		r.declarations.addSort(c.args[0])
 	case c.keyword == "relation" && c.expect(len(c.args) >= 1, "(relation NAME SORT…)"):
 		r.declarations.add(logic.Relation, c.args[0], places(c.args[1:]))
 	case c.keyword == "constant" && c.expect(len(c.args) == 2, "(constant NAME SORT)"),
 		c.keyword == "function" && c.expect(len(c.args) >= 2, "(function NAME SORT… RESULT)"):
 		r.declarations.add(logic.Function, c.args[0], places(c.args[1:]))
 	}
+	if c.err == nil {
+		r.sig = nil
+	}
 }
 
-func (r *folReader) statement(c command) {
-	switch c.keyword {
-	case "sort", "relation", "constant", "function":
-	case "axiom":
-		r.file.Axioms = append(r.file.Axioms, sentence(r.sig, c))
-	case "conjecture":
-		r.file.Conjectures = append(r.file.Conjectures, sentence(r.sig, c))
-	case "constraint":
-		r.constraints = append(r.constraints, c.args...)
-	case "model":
-		if c.expect(len(c.args) >= 2, "(model LABEL ((ELEMENT SORT)…) FACT…)") {
-			r.model(c)
-		}
-	default:
-		c.failf("unknown command %q; the commands are sort, relation, constant, function, axiom, conjecture, model and constraint", c.keyword)
+// signature returns what is declared so far, or nil after a fault.
+func (r *folReader) signature(s *source) *logic.Signature {
+	if r.sig != nil {
+		return r.sig
 	}
+	if len(r.declarations.sorts) == 0 {
+		s.failAt(0, "no sort is declared")
+		return nil
+	}
+	sig := r.declarations.signature()
+	empty, err := structure.New(sig).Background()
+	if err != nil {
+		s.failAt(0, "%v", err)
+		return nil
+	}
+	r.sig, r.empty = sig, empty
+	return sig
+}
+
+func (r *folReader) appendSentence(sentences []*logic.Expr, c command) []*logic.Expr {
+	e := sentence(r.signature(c.source), c)
+	if c.err != nil {
+		return sentences
+	}
+	return append(sentences, e)
 }
 
 func (r *folReader) model(c command) {
-	label := c.args[0].name()
-	r.models[label] = append(r.models[label], len(r.file.Examples))
+	sig := r.signature(c.source)
 	r.declarations.checkExamples(c, len(r.file.Examples)+1)
-	content := newContent[sexpr](r.sig, r.empty.New(), nil)
+	if !c.expect(len(c.args) >= 2, "(model LABEL ((ELEMENT SORT)…) FACT…)") {
+		return
+	}
+	label := c.args[0].name()
+	content := newContent[sexpr](sig, r.empty.New(), nil)
 	for _, at := range c.args[1].list(nil) {
-		if pair := at.list(r.buffer[:]); at.expect(len(pair) == 2, "(ELEMENT SORT)") {
-			content.addElement(sortAt(r.sig, pair[1]), pair[0])
+		pair := at.list(r.buffer[:])
+		if at.expect(len(pair) == 2, "(ELEMENT SORT)") {
+			content.addElement(sortAt(sig, pair[1]), pair[0])
 		}
 	}
 	for _, fact := range c.args[2:] {
-		if r.err == nil {
+		if c.goOn() {
 			r.fact(content, fact)
 		}
 	}
-	r.file.Examples = append(r.file.Examples, Example{Structure: content.build(c.sexpr)})
+	s := content.build(c.sexpr)
+	if c.err != nil || !r.constraints.addModel(c, label, len(r.file.Examples)) {
+		return
+	}
+	r.file.Examples = append(r.file.Examples, Example{Structure: s})
+	r.warnOfGaps(c, s)
 }
 
 func (r *folReader) fact(c *content[sexpr], fact sexpr) {
@@ -124,65 +180,32 @@ func (r *folReader) fact(c *content[sexpr], fact sexpr) {
 		return
 	}
 	function, result := args[0], args[1]
-	if args = args[:0]; function.isList() {
+	args = args[:0]
+	if function.isList() {
 		function, args = function.split(r.buffer[:])
 	}
 	c.addRow(c.symbol(logic.Function, function), fact, append(args, result))
 }
 
-// label gives the models their labels and implications.
-func (r *folReader) label() {
-	if len(r.constraints) == 0 {
-		r.constrained = map[string]Label{"+": Positive, "-": Negative}
-	}
-	for _, c := range r.constraints {
-		if r.err == nil {
-			r.constraint(c)
+// warnOfGaps tells, once for each, of a function or constant that a model leaves
+// partial. That is legal here, but folseparators has total ones only.
+func (r *folReader) warnOfGaps(c command, s *structure.Structure) {
+	for _, d := range r.declarations.decls {
+		if d.Role() != logic.Function || r.partial[d] {
+			continue
 		}
-	}
-	for _, name := range slices.Sorted(maps.Keys(r.models)) {
-		label, mentioned := r.constrained[name]
-		if !mentioned {
-			r.warnf("no constraint mentions the label %q, so its models do not count", name)
+		rows := 1
+		for _, sort := range d.Args() {
+			rows = combin.Times(rows, s.Size(sort), math.MaxInt)
 		}
-		for _, i := range r.models[name] {
-			r.file.Examples[i].Label = label
+		if s.Table(d.Name()).Len() == rows {
+			continue
 		}
-	}
-}
-
-func (r *folReader) constraint(c sexpr) {
-	if !c.isList() {
-		r.constrain(c, Positive)
-		return
-	}
-	switch head, args := c.split(nil); {
-	case head.name() == "not" && len(args) == 1:
-		r.constrain(args[0], Negative)
-	case c.expect(head.name() == "implies" && len(args) == 2, "LABEL, (not LABEL) or (implies LABEL LABEL)"):
-		premises, conclusions := r.constrain(args[0], Unlabelled), r.constrain(args[1], Unlabelled)
-		if len(premises) > (maxImplications-len(r.file.Implications))/max(1, len(conclusions)) {
-			c.failf("the constraints give more than %d implications between models", maxImplications)
-			return
+		r.partial[d] = true
+		what := fmt.Sprintf("the constant %q", d.Name())
+		if d.Arity() > 0 {
+			what = fmt.Sprintf("some values of the function %q", d.Name())
 		}
-		for _, premise := range premises {
-			for _, conclusion := range conclusions {
-				r.file.Implications = append(r.file.Implications, Implication{premise, conclusion})
-			}
-		}
+		c.warnf("model #%d leaves out %s; an atom with an undefined argument is neither true nor false", len(r.file.Examples)-1, what)
 	}
-}
-
-// constrain records what is asked of a label, and returns the label's models.
-func (r *folReader) constrain(at sexpr, label Label) []int {
-	name := at.name()
-	switch old := r.constrained[name]; {
-	case r.models[name] == nil && name != "+" && name != "-":
-		at.failf("no model has the label %q", name)
-	case old == Unlabelled:
-		r.constrained[name] = label
-	case label != Unlabelled && label != old:
-		at.failf("the label %q is constrained to be both true and false", name)
-	}
-	return r.models[name]
 }

@@ -5,9 +5,10 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/google/go-cmp/cmp"
+
 	"github.com/folk-synth/folk/logic"
 	"github.com/folk-synth/folk/synth/problem"
-	"github.com/google/go-cmp/cmp"
 )
 
 func TestFOLContent(t *testing.T) {
@@ -104,5 +105,52 @@ func TestALongConjunctionIsNotDeep(t *testing.T) {
 	f := parse(t, "(sort s) (relation p) (axiom (and"+strings.Repeat(" p", 30_000)+"))")
 	if back, err := logic.Parse(f.Grammar.Signature(), f.Axioms[0].String()); err != nil || back.Size() != 59_999 {
 		t.Errorf("size %d, %v", back.Size(), err)
+	}
+}
+
+func TestFragmentsOfAFOLFile(t *testing.T) {
+	const text = "(sort s) (sort t) (relation vs s t)"
+	for sentence, want := range map[string]string{
+		"forall x1:s. forall x2:t. not vs(x1, x2)":                   "first-order universal prenex",
+		"exists x2:s. exists x1:t. vs(x2, x1) and x1 = x1":           "first-order existential positive conjunctive prenex",
+		"(forall x1:s. x1 = x1) or forall x1:t. x1 = x1":             "first-order universal positive",
+		"forall x1:s. exists x2:t. vs(x1, x2) -> false":              "first-order prenex",
+		"not exists x1:s. x1 = x1":                                   "first-order",
+		"forall x1:s. forall x2:t. forall x3:t. vs(x1, x2) or false": "",
+	} {
+		var got []string
+		for name := range strings.FieldsSeq("first-order universal existential positive conjunctive prenex") {
+			g := parse(t, text, problem.Variables(2), problem.Fragment(name)).Grammar
+			e, err := logic.Parse(g.Signature(), sentence)
+			if err != nil {
+				t.Fatal(err)
+			}
+			if g.Contains(e) {
+				got = append(got, name)
+			}
+		}
+		if strings.Join(got, " ") != want {
+			t.Errorf("%s is in %v, want %s", sentence, got, want)
+		}
+	}
+	for text, want := range map[string]string{text: "unknown fragment", sample(t, "query.json"): "takes no fragment"} {
+		if _, err := problem.Parse([]byte(text), problem.Fragment("alc")); err == nil || !strings.Contains(err.Error(), want) {
+			t.Errorf("got %v, want %s", err, want)
+		}
+	}
+}
+
+func TestFOLWarnings(t *testing.T) {
+	const start, whole = "(sort s) (constant c s) (function f s s)", "(model + ((a s)) (= c a) (= (f a) a))"
+	for models, want := range map[string]string{
+		whole: "",
+		"":    "the file has no model",
+		whole + "(model - ((a s)) (= (f a) a)) (model - ((a s)) (= (f a) a))": `model #1 leaves out the constant "c"`,
+		"(model - ((a s) (b s)) (= c a) (= (f a) a))":                         `model #0 leaves out some values of the function "f"`,
+	} {
+		got := parse(t, start+models).Warnings
+		if len(got) != min(len(want), 1) || !strings.HasPrefix(strings.Join(got, ""), want) {
+			t.Errorf("%s: got %q, want %s", models, got, want)
+		}
 	}
 }

@@ -1,12 +1,11 @@
 package problem
 
 import (
-	"errors"
+	"context"
 	"slices"
 	"strconv"
 	"strings"
 
-	"github.com/folk-synth/folk/grammar"
 	"github.com/folk-synth/folk/logic"
 	"github.com/folk-synth/folk/structure"
 	"github.com/folk-synth/folk/synth"
@@ -38,13 +37,13 @@ type jsonReader struct {
 	cells        []value
 }
 
-func parseJSON(text string, s settings) (*File, error) {
-	r := &jsonReader{source: &source{text: text}, declarations: newDeclarations(), named: map[string]int{}}
+func parseJSON(ctx context.Context, text string, s settings) (*File, error) {
+	r := &jsonReader{source: &source{text: text, stop: ctx.Err}, declarations: newDeclarations(), named: map[string]int{}}
 	if s.variablesSet {
 		r.warnf("the bound on variables is ignored, as a JSON problem has a grammar of its own")
 	}
 	top := r.header(rootValue(r.source))
-	for _, step := range []func(top map[string]value){r.signature, r.grammar, r.free, r.examples, r.implications} {
+	for _, step := range []func(top map[string]value){r.signature, r.options, r.grammar, r.free, r.examples, r.implications} {
 		if r.err == nil {
 			step(top)
 		}
@@ -77,7 +76,8 @@ func (r *jsonReader) header(root value) map[string]value {
 		top["task"].failf("unknown task %q; the tasks are %s, %s and %s", r.file.Task, Separate, Query, Term)
 	}
 	keys := append([]string{
-		"version", "task", "signature", "variables", "relation_variables", "function_variables", "grammar", "background", "examples",
+		"version", "task", "signature", "variables", "relation_variables", "function_variables",
+		"grammar", "weights", "options", "background", "examples",
 	}, own...)
 	for _, key := range []string{"free", "implications"} { // programs write an empty list for what does not apply
 		if v := top[key]; v.present() && !slices.Contains(own, key) && strings.Trim(v.raw(), "[] \t\n") == "" {
@@ -118,46 +118,6 @@ func (r *jsonReader) signature(top map[string]value) {
 	r.sig = d.signature()
 }
 
-func (r *jsonReader) grammar(top map[string]value) {
-	rules := top["grammar"].list(nil)
-	texts := make([]string, len(rules))
-	for i, rule := range rules {
-		if rule.is('"') {
-			texts[i] = rule.name()
-		}
-	}
-	g, err := grammar.Parse(r.sig, strings.Join(texts, "\n"))
-	if fault, ok := errors.AsType[*logic.ParseError](err); ok {
-		failInRules(rules, texts, fault)
-	}
-	if err != nil {
-		top["grammar"].failf("%v", err)
-		return
-	}
-	r.file.Grammar, r.outputSort = g, g.Rules()[0].Left.Sort()
-	switch yieldsTerms := r.outputSort != ""; {
-	case yieldsTerms && r.file.Task != Term:
-		rules[0].failf("the grammar yields terms, but the task %q asks for a formula", r.file.Task)
-	case !yieldsTerms && r.file.Task == Term:
-		rules[0].failf("the grammar yields formulas, but the task asks for a term")
-	}
-}
-
-// failInRules moves a fault in the joined rules to its place in the file.
-func failInRules(rules []value, texts []string, fault *logic.ParseError) {
-	line := 0
-	for i, text := range texts {
-		before := 0
-		for part := range strings.SplitSeq(text, "\n") {
-			if line++; line == fault.Line {
-				rules[i].failWithin(rules[i].offsetOf(before+fault.Column-1), "%s", fault.Message)
-				return
-			}
-			before += len([]rune(part)) + 1
-		}
-	}
-}
-
 func (r *jsonReader) free(top map[string]value) {
 	if r.file.Task == Query && !top["free"].present() {
 		top["task"].failf(`a query needs the key "free"`)
@@ -179,7 +139,8 @@ func (r *jsonReader) free(top map[string]value) {
 func (r *jsonReader) examples(top map[string]value) {
 	shared := r.content(structure.New(r.sig), top["background"].fields(contentKeys...))
 	var err error
-	if r.background, err = shared.builder.Background(); err != nil {
+	r.background, err = shared.builder.Background()
+	if err != nil {
 		top["background"].failf("%v", err)
 	}
 	inBackground := r.additions(top["background"].fields(contentKeys...))
@@ -252,7 +213,8 @@ func (r *jsonReader) checkCopies(inBackground map[part]int, examples []value, ke
 	}
 	for _, at := range examples {
 		for p := range r.additions(at.fields(keys...)) {
-			if copied += inBackground[p]; copied > maxCopies {
+			copied += inBackground[p]
+			if copied > maxCopies {
 				at.failf("the examples copy more than %d rows and elements of the background by adding to its tables and domains", maxCopies)
 			}
 		}
@@ -293,7 +255,8 @@ func (r *jsonReader) tuples(c *content[value], list value) []synth.Tuple {
 	}
 	tuples := []synth.Tuple{}
 	for row := range list.items {
-		if r.cells = row.list(r.cells); len(r.cells) != len(r.freeSorts) {
+		r.cells = row.list(r.cells)
+		if len(r.cells) != len(r.freeSorts) {
 			row.failf("the tuple has %d elements for %d answer variables", len(r.cells), len(r.freeSorts))
 			break
 		}

@@ -5,11 +5,12 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/google/go-cmp/cmp"
+
 	"github.com/folk-synth/folk/grammar"
 	"github.com/folk-synth/folk/logic"
 	"github.com/folk-synth/folk/structure"
 	"github.com/folk-synth/folk/synth/problem"
-	"github.com/google/go-cmp/cmp"
 )
 
 func TestJSONMistakes(t *testing.T) {
@@ -150,10 +151,10 @@ func TestOddProblemsAreWrittenFaithfully(t *testing.T) {
 }
 
 func TestWhatJSONCannotHoldIsRefused(t *testing.T) {
-	weighed, ruleWeighed := fileOver(t, "R", "a"), fileOver(t, "R", "a")
-	weighed.Grammar, ruleWeighed.Grammar = weighed.Grammar.Weigh("x", 2), ruleWeighed.Grammar.WeighRule("S ::= A", 1)
+	byRule := fileOver(t, "R", "a")
+	byRule.Grammar = byRule.Grammar.WeighByRule()
 	for f, want := range map[*problem.File]string{
-		weighed: "weights", ruleWeighed: "weights",
+		byRule:                                "weights",
 		fileOver(t, "R", "\xff"):              "not UTF-8",
 		fileOver(t, "R", "\u00e9", "e\u0301"): "would be read as another",
 		parse(t, sample(t, "locks.fol")):      "x1 has another sort",

@@ -5,9 +5,12 @@ import (
 	"errors"
 	"fmt"
 	"iter"
+	"math"
 	"slices"
+	"strconv"
 	"strings"
 	"unicode/utf8"
+	"unsafe"
 )
 
 // A value is a place in a JSON text that is known to be well formed. Values are
@@ -22,7 +25,8 @@ type value struct {
 
 // rootValue checks the syntax of the whole text.
 func rootValue(s *source) value {
-	if data := []byte(s.text); !json.Valid(data) {
+	data := unsafe.Slice(unsafe.StringData(s.text), len(s.text)) //nolint:gosec // only read; a copy would double the memory
+	if !json.Valid(data) {
 		offset, message := 0, "invalid JSON"
 		if fault, ok := errors.AsType[*json.SyntaxError](json.Unmarshal(data, new(json.RawMessage))); ok {
 			offset, message = explainSyntax(s.text, fault)
@@ -77,7 +81,8 @@ func (s *source) valueAt(start int) value {
 		case ']', '}':
 			depth--
 		}
-		if at++; depth == 0 {
+		at++
+		if depth == 0 {
 			return value{s, start, at}
 		}
 	}
@@ -156,7 +161,7 @@ func (v value) is(first byte) bool {
 // items yields the items of a list, until there is a fault.
 func (v value) items(yield func(value) bool) {
 	if v.is('[') {
-		v.parts(func(item value) bool { return v.err == nil && yield(item) })
+		v.parts(func(item value) bool { return v.goOn() && yield(item) })
 	}
 }
 
@@ -186,7 +191,7 @@ func (v value) members() iter.Seq2[value, value] {
 			if seen[name] {
 				key.failf("duplicate key %q", name)
 			}
-			if v.err != nil || !yield(key, part) {
+			if !v.goOn() || !yield(key, part) {
 				return
 			}
 			seen[name], key = true, value{}
@@ -253,7 +258,33 @@ func (v value) offsetOf(n int) int {
 	return min(at, len(raw)-1)
 }
 
+// names returns a list of names.
+func (v value) names() []string {
+	var names []string
+	for item := range v.items {
+		names = append(names, item.name())
+	}
+	return names
+}
+
+// integer returns 0 for a value that is absent.
+func (v value) integer(least, most int) int {
+	if !v.present() {
+		return 0
+	}
+	n, err := strconv.ParseFloat(v.raw(), 64)
+	if err != nil || n != math.Floor(n) || n < float64(least) || n > float64(most) {
+		v.failf("expected a whole number from %d to %d", least, most)
+		return least
+	}
+	return int(n)
+}
+
+// boolean returns false for a value that is absent.
 func (v value) boolean() bool {
+	if !v.present() {
+		return false
+	}
 	if v.raw() != "true" && v.raw() != "false" {
 		v.failKind("true or false")
 	}

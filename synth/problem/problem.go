@@ -1,5 +1,6 @@
 // Package problem reads and writes learning problems: folk's own JSON format,
-// the .fol files of folseparators, and the fact folders of Soufflé.
+// the .fol files of folseparators, the fact folders of Soufflé, and the folders
+// of Popper.
 //
 // [Read] takes a path and returns a [File], which can be solved as it is,
 // inspected, changed, or written with [File.WriteJSON]. Text may be UTF-8 or
@@ -13,6 +14,7 @@ import (
 	"fmt"
 
 	"github.com/folk-synth/folk/grammar"
+	"github.com/folk-synth/folk/internal/unstarted"
 	"github.com/folk-synth/folk/logic"
 	"github.com/folk-synth/folk/structure"
 	"github.com/folk-synth/folk/synth"
@@ -26,7 +28,7 @@ const (
 	Separate Task = "separate" // see [synth.Separate]
 	Query    Task = "query"    // see [synth.Query]
 	Term     Task = "term"     // see [synth.Term]
-	Datalog  Task = "datalog"  // see [synth.Datalog]; only a fact folder states it
+	Datalog  Task = "datalog"  // see [synth.Datalog]; only a folder states it
 )
 
 // A File is the content of a problem file. It is plain data, so a caller may
@@ -42,6 +44,8 @@ type File struct {
 	Axioms, Conjectures []*logic.Expr
 	// Folder is for [Datalog], which has no grammar and no examples.
 	Folder *Folder
+	// Options are those that a JSON problem states.
+	Options SolveOptions
 	// Warnings tell of input that was accepted but may be a mistake.
 	Warnings []string
 
@@ -76,37 +80,51 @@ const (
 // another. Both are indices into [File.Examples].
 type Implication struct{ Premise, Conclusion int }
 
-// Solve solves the problem that [File.Problem] returns.
+// Solve solves the problem that [File.Problem] returns, under the file's options
+// and then the given ones.
 func (f *File) Solve(ctx context.Context, options ...synth.Option) (*synth.Result, error) {
-	p, err := f.Problem()
+	if f != nil && f.Options.Timeout > 0 && ctx != nil {
+		var cancel context.CancelFunc
+		ctx, cancel = context.WithTimeout(ctx, f.Options.Timeout)
+		defer cancel()
+	}
+	p, err := f.problem(ctx)
+	if r := unstarted.Result(ctx, err); r != nil {
+		return r, nil
+	}
 	if err != nil {
 		return nil, err
 	}
-	return p.Solve(ctx, options...)
+	return p.Solve(ctx, append(f.Options.List(), options...)...)
 }
 
 // Problem returns a [synth.SeparateProblem], [synth.QueryProblem] or
 // [synth.TermProblem], with the examples in the file's order, or a
 // [synth.DatalogProblem].
-func (f *File) Problem() (synth.Problem, error) {
+func (f *File) Problem() (synth.Problem, error) { return f.problem(context.Background()) }
+
+func (f *File) problem(ctx context.Context) (synth.Problem, error) {
+	if ctx == nil {
+		return nil, errNilContext
+	}
 	if f != nil && f.Task == Datalog {
 		return f.Folder.Problem(), nil
 	}
-	if err := f.check(); err != nil {
+	if err := f.check(ctx); err != nil {
 		return nil, err
 	}
 	switch f.Task {
 	case Query:
-		return f.query(), nil
+		return fold(ctx, synth.Query(f.Grammar, f.Free...), f.Examples, addAnswers)
 	case Term:
-		return f.term(), nil
+		return fold(ctx, synth.Term(f.Grammar), f.Examples, addOutput)
 	default:
-		return f.separate(), nil
+		return separating(ctx, synth.Separate(f.Grammar), f.Examples, f.Examples, f.Implications)
 	}
 }
 
 // check finds what a caller may have got wrong in filling in a File.
-func (f *File) check() error {
+func (f *File) check(ctx context.Context) error {
 	switch {
 	case f == nil:
 		return errors.New("the problem file is nil")
@@ -120,6 +138,9 @@ func (f *File) check() error {
 		return fmt.Errorf("the task %q takes no implications", f.Task)
 	}
 	for i, e := range f.Examples {
+		if overdue(ctx, i) {
+			return ctx.Err()
+		}
 		if err := e.Structure.Interprets(f.Grammar.Signature()); err != nil {
 			return fmt.Errorf("example %v: %w", synth.Example{Index: i, Structure: e.Structure}, err)
 		}
@@ -135,40 +156,49 @@ func (f *File) check() error {
 	return nil
 }
 
-func (f *File) separate() synth.SeparateProblem {
-	p := synth.Separate(f.Grammar)
-	for _, e := range f.Examples {
+// separating adds examples to a problem, and implications between any of all.
+func separating(ctx context.Context, p synth.SeparateProblem, added, all []Example, implications []Implication) (synth.SeparateProblem, error) {
+	p, err := fold(ctx, p, added, func(p synth.SeparateProblem, e Example) synth.SeparateProblem {
 		switch e.Label {
 		case Positive:
-			p = p.Positive(e.Structure)
+			return p.Positive(e.Structure)
 		case Negative:
-			p = p.Negative(e.Structure)
+			return p.Negative(e.Structure)
 		default:
-			p = p.Unlabelled(e.Structure)
+			return p.Unlabelled(e.Structure)
 		}
+	})
+	if err != nil {
+		return p, err
 	}
-	for _, i := range f.Implications {
-		p = p.Implies(f.Examples[i.Premise].Structure, f.Examples[i.Conclusion].Structure)
-	}
-	return p
+	return fold(ctx, p, implications, func(p synth.SeparateProblem, i Implication) synth.SeparateProblem {
+		return p.Implies(all[i.Premise].Structure, all[i.Conclusion].Structure)
+	})
 }
 
-func (f *File) query() synth.QueryProblem {
-	p := synth.Query(f.Grammar, f.Free...)
-	for _, e := range f.Examples {
-		if e.Rejected == nil {
-			p = p.Example(e.Structure, e.Answers...)
-		} else {
-			p = p.Partial(e.Structure, e.Answers, e.Rejected)
-		}
+func addAnswers(p synth.QueryProblem, e Example) synth.QueryProblem {
+	if e.Rejected == nil {
+		return p.Example(e.Structure, e.Answers...)
 	}
-	return p
+	return p.Partial(e.Structure, e.Answers, e.Rejected)
 }
 
-func (f *File) term() synth.TermProblem {
-	p := synth.Term(f.Grammar)
-	for _, e := range f.Examples {
-		p = p.Example(e.Structure, e.Output)
+func addOutput(p synth.TermProblem, e Example) synth.TermProblem {
+	return p.Example(e.Structure, e.Output)
+}
+
+// fold adds items to a problem. It heeds the context, since there can be millions.
+func fold[P, T any](ctx context.Context, p P, items []T, add func(P, T) P) (P, error) {
+	for i, item := range items {
+		if overdue(ctx, i) {
+			return p, ctx.Err()
+		}
+		p = add(p, item)
 	}
-	return p
+	return p, nil
+}
+
+// overdue reports, at some steps of a long loop, whether the context has ended.
+func overdue(ctx context.Context, step int) bool {
+	return (step+1)%stepsPerCheck == 0 && ctx.Err() != nil
 }

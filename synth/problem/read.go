@@ -1,12 +1,14 @@
 package problem
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"os"
 	"path/filepath"
 	"strings"
 
+	"github.com/folk-synth/folk/internal/detach"
 	"github.com/folk-synth/folk/internal/textfile"
 )
 
@@ -19,6 +21,7 @@ type Option func(*settings)
 type settings struct {
 	variables    int
 	variablesSet bool
+	fragment     string
 }
 
 func newSettings(options []Option) settings {
@@ -32,9 +35,14 @@ func newSettings(options []Option) settings {
 }
 
 // Variables sets how many variables a solution may have in scope at once, for a
-// file that states no grammar of its own. For a fact folder it bounds the
-// variables of a rule, which are otherwise not bounded.
+// file that states no grammar of its own. For a folder it bounds the
+// variables of a rule, in place of any bound that the folder states.
 func Variables(k int) Option { return func(s *settings) { s.variables, s.variablesSet = k, true } }
+
+// Fragment narrows the grammar of a .fol file to the sentences of a preset of
+// package grammar: "universal", "existential", "positive", "conjunctive" or
+// "prenex". It is an error for a file that states its own language.
+func Fragment(name string) Option { return func(s *settings) { s.fragment = name } }
 
 // An Error is a fault in a problem file.
 type Error struct {
@@ -58,23 +66,37 @@ func (e *Error) Error() string {
 	if e.Path != "" {
 		place += e.Path + ": "
 	}
-	return place + e.Message
+	return textfile.Visible(place + e.Message)
 }
 
 // Read reads the problem at a path. The extension, .json or .fol in any letter
 // case, tells the format; failing that, the first character does. A folder is
-// read as a fact folder. A fault in the content is an [*Error].
+// read as a fact folder or a Popper folder. A fault in the content is an [*Error].
 func Read(path string, options ...Option) (*File, error) {
-	if trimmed := strings.TrimRightFunc(path, func(r rune) bool { return r == '/' || r == filepath.Separator }); trimmed != "" {
+	return ReadContext(context.Background(), path, options...)
+}
+
+// ReadContext is [Read] that gives up, with the context's error, when the context ends.
+func ReadContext(ctx context.Context, path string, options ...Option) (*File, error) {
+	if ctx == nil {
+		return nil, errNilContext
+	}
+	s := newSettings(options)
+	return detach.Run(ctx, func() (*File, error) { return readPath(ctx, path, s) })
+}
+
+func readPath(ctx context.Context, path string, s settings) (*File, error) {
+	trimmed := strings.TrimRightFunc(path, func(r rune) bool { return r == '/' || r == filepath.Separator })
+	if trimmed != "" {
 		path = trimmed
 	}
 	if info, err := os.Stat(path); err == nil && info.IsDir() {
-		return readFolder(path, newSettings(options))
+		return readFolder(ctx, path, s)
 	}
 	text, err := textfile.ReadFile(path)
 	var f *File
 	if err == nil {
-		f, err = parse(text, strings.ToLower(filepath.Ext(path)), newSettings(options))
+		f, err = parse(ctx, text, strings.ToLower(filepath.Ext(path)), s)
 	}
 	return f, inFile(path, err)
 }
@@ -85,18 +107,21 @@ func Parse(data []byte, options ...Option) (*File, error) {
 	if err != nil {
 		return nil, inFile("", err)
 	}
-	return parse(text, "", newSettings(options))
+	return parse(context.Background(), text, "", newSettings(options))
 }
 
-func parse(text, extension string, s settings) (*File, error) {
+func parse(ctx context.Context, text, extension string, s settings) (*File, error) {
 	content := strings.TrimSpace(text)
 	switch {
 	case content == "":
 		return nil, &Error{Line: 1, Column: 1, Message: "the file is empty"}
 	case extension == ".json", extension != ".fol" && content[0] == '{':
-		return parseJSON(text, s)
+		if s.fragment != "" {
+			return nil, errors.New("a JSON problem states its own grammar, so it takes no fragment")
+		}
+		return parseJSON(ctx, text, s)
 	case extension == ".fol", content[0] == '(', content[0] == ';':
-		return parseFOL(text, s.variables)
+		return parseFOL(ctx, text, s)
 	}
 	return nil, &Error{Line: 1, Column: 1, Message: `unknown format: a JSON problem starts with "{", and a .fol file with "(" or ";"`}
 }
@@ -119,6 +144,29 @@ type source struct {
 	spellings textfile.Spellings
 	err       *Error
 	warnings  []string
+	stop      func() error // the Err of a context, if there is one
+	steps     int
+	stopped   error
+}
+
+// stepsPerCheck small steps take well under a millisecond.
+const stepsPerCheck = 4096
+
+var errNilContext = errors.New("the context is nil")
+
+// goOn counts a small step of the reading, and reports whether to take it.
+func (s *source) goOn() bool {
+	s.steps++
+	return s.err == nil && (s.steps%stepsPerCheck != 0 || !s.ended())
+}
+
+// ended reports whether the context has ended, which then acts as a fault.
+func (s *source) ended() bool {
+	if s.stop != nil && s.err == nil && s.stop() != nil {
+		s.stopped = s.stop()
+		s.failAt(0, "%v", s.stopped)
+	}
+	return s.stopped != nil
 }
 
 // A place is a part of a source.
@@ -144,6 +192,9 @@ func (s *source) warnf(format string, args ...any) {
 }
 
 func (s *source) result(f *File) (*File, error) {
+	if s.stopped != nil {
+		return nil, s.stopped
+	}
 	if s.err != nil {
 		return nil, s.err
 	}

@@ -10,12 +10,13 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/google/go-cmp/cmp"
+	"golang.org/x/text/encoding/unicode"
+
 	"github.com/folk-synth/folk/internal/nopanic"
 	"github.com/folk-synth/folk/logic"
 	"github.com/folk-synth/folk/synth"
 	"github.com/folk-synth/folk/synth/problem"
-	"github.com/google/go-cmp/cmp"
-	"golang.org/x/text/encoding/unicode"
 )
 
 // samples are in version 1 of the formats. They must never change, since they
@@ -140,14 +141,18 @@ type mistake struct{ old, new, want string }
 func checkMistakes(t *testing.T, name string, mistakes []mistake) {
 	t.Helper()
 	for _, m := range mistakes {
-		text := strings.Replace(sample(t, name), m.old, m.new, 1)
-		before, after, marked := strings.Cut(text, "§")
-		_, err := problem.Parse([]byte(before + after))
-		lines := strings.Split(before, "\n")
-		place := fmt.Sprintf("%d:%d: ", len(lines), len([]rune(lines[len(lines)-1]))+1)
-		if err == nil || !strings.Contains(err.Error(), m.want) || marked && !strings.HasPrefix(err.Error(), place) {
-			t.Errorf("%.60s: got %.200v, want %s%s", m.new, err, place, m.want)
-		}
+		checkMistake(t, strings.Replace(sample(t, name), m.old, m.new, 1), m.want)
+	}
+}
+
+func checkMistake(t *testing.T, text, want string) {
+	t.Helper()
+	before, after, marked := strings.Cut(text, "§")
+	_, err := problem.Parse([]byte(before + after))
+	lines := strings.Split(before, "\n")
+	place := fmt.Sprintf("%d:%d: ", len(lines), len([]rune(lines[len(lines)-1]))+1)
+	if err == nil || !strings.Contains(err.Error(), want) || marked && !strings.HasPrefix(err.Error(), place) {
+		t.Errorf("got %.200v, want %s%s", err, place, want)
 	}
 }
 
@@ -155,13 +160,16 @@ func TestNilAndZeroValuesDoNotPanic(t *testing.T) {
 	f := parse(t, sample(t, "separate.json"))
 	dangling, hollow := *f, *f
 	dangling.Implications, hollow.Examples = []problem.Implication{{Premise: 7}}, make([]problem.Example, 3)
-	nopanic.Check(t, &dangling, &hollow, &problem.File{Task: problem.Term}, &problem.Error{}, problem.Read, problem.Parse)
+	nopanic.Check(t, &dangling, &hollow, &problem.File{Task: problem.Term}, &problem.Error{}, problem.Read, problem.ReadContext, problem.Parse,
+		problem.NewStream(strings.NewReader("(separate)")))
 }
 
 func FuzzParse(f *testing.F) {
 	for name := range samples {
 		f.Add([]byte(sample(f, name)))
 	}
+	f.Add([]byte(withKeys(asQuery + `"grammar": {"preset": "prenex", "variables": ["x"], "rules": ["S ::= exists>=2 z. S"], "sketch": "not S"},
+"weights": {"E": 2, "S ::= M": 1}, "options": {"penalty": 2, "memory": "1G", "timeout": "1s"}`)))
 	f.Fuzz(func(t *testing.T, data []byte) {
 		file, err := problem.Parse(data, problem.Variables(1))
 		if err != nil {
@@ -173,7 +181,7 @@ func FuzzParse(f *testing.F) {
 		if _, err := file.Problem(); err != nil {
 			t.Fatal(err)
 		}
-		if strings.HasPrefix(string(data), "{") {
+		if strings.HasPrefix(string(data), "{") && file.Grammar.Weight(logic.True()) > 0 { // not weighed by rule
 			checkRoundTrip(t, file)
 		}
 	})

@@ -10,7 +10,7 @@ import (
 
 // A tape holds the S-expressions of a text as spans, each list before its items.
 type tape struct {
-	source
+	*source
 	spans []span
 }
 
@@ -28,9 +28,11 @@ type sexpr struct {
 // scan returns the top-level expressions of the tape's text.
 func (t *tape) scan() []sexpr {
 	text := t.text
-	t.spans = make([]span, 0, min(len(text)/4, 1<<20))
+	// Most spans are a list, its head, or a name after a space. Growing a huge tape
+	// would copy it again and again, in steps that hold up every goroutine.
+	t.spans = make([]span, 0, min(2*strings.Count(text, "(")+strings.Count(text, " "), len(text)/2))
 	var open []int
-	for at := 0; at < len(text) && t.err == nil; {
+	for at := 0; at < len(text) && t.goOn(); {
 		end, next := at+1, int32(len(t.spans))
 		switch text[at] {
 		case ' ', '\n':
@@ -38,7 +40,8 @@ func (t *tape) scan() []sexpr {
 			comment, _, _ := strings.Cut(text[at:], "\n")
 			end = at + len(comment)
 		case '(':
-			if open = append(open, len(t.spans)); len(open) > syntax.MaxDepth {
+			open = append(open, len(t.spans))
+			if len(open) > syntax.MaxDepth {
 				t.failAt(at, "the lists are nested more than %d levels deep", syntax.MaxDepth)
 			}
 			t.spans = append(t.spans, span{start: int32(at)})
@@ -49,7 +52,8 @@ func (t *tape) scan() []sexpr {
 			}
 			t.spans[open[len(open)-1]].next, open = next, open[:len(open)-1]
 		default:
-			if end = at + nameLength(text[at:]); end > at {
+			end = at + nameLength(text[at:])
+			if end > at {
 				t.spans = append(t.spans, span{int32(at), int32(end), next + 1})
 			} else {
 				_, width := utf8.DecodeRuneInString(text[at:])

@@ -1,6 +1,7 @@
 package problem
 
 import (
+	"context"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -8,7 +9,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/folk-synth/folk/grammar"
+	"github.com/folk-synth/folk/internal/textfile"
 	"github.com/folk-synth/folk/logic"
 	"github.com/folk-synth/folk/structure"
 	"github.com/folk-synth/folk/synth"
@@ -19,17 +20,14 @@ import (
 // conjectures are left out.
 //
 // It writes nothing if the text would not read back as the same problem. In
-// particular the format has no weights, and gives each variable one sort, which
-// the grammar of a .fol file with several sorts does not.
+// particular rules cannot be weighed by rule alone, and each variable has one
+// sort, unlike those in the grammar of a .fol file with several sorts.
 func (f *File) WriteJSON(w io.Writer) error {
-	if err := f.check(); err != nil {
+	if err := f.check(context.Background()); err != nil {
 		return err
 	}
 	if w == nil {
 		return errors.New("the writer is nil")
-	}
-	if slices.ContainsFunc(f.Grammar.Rules(), func(r grammar.Rule) bool { return r.Weight > 0 || weighted(f.Grammar, r.Right) }) {
-		return errors.New("the JSON format cannot hold a grammar's weights")
 	}
 	text := f.encode()
 	back, err := Parse([]byte(text))
@@ -41,13 +39,11 @@ func (f *File) WriteJSON(w io.Writer) error {
 	if !f.sameNames(back) {
 		return errors.New("the JSON format cannot hold this problem: a name is not UTF-8, or would be read as another")
 	}
+	if !sameCosts(f.Grammar, back.Grammar) {
+		return errors.New("the JSON format cannot hold this grammar's weights")
+	}
 	_, err = io.WriteString(w, text)
 	return err
-}
-
-func weighted(g *grammar.Grammar, e *logic.Expr) bool {
-	return g.Weight(e) > max(1, len(e.Definitions())) ||
-		slices.ContainsFunc(e.Children(), func(child *logic.Expr) bool { return weighted(g, child) })
 }
 
 func (f *File) sameNames(g *File) bool {
@@ -80,7 +76,7 @@ func quote(text string) string {
 	encoder := json.NewEncoder(&b)
 	encoder.SetEscapeHTML(false) // keeps -> readable
 	_ = encoder.Encode(text)     // any string can be encoded
-	return strings.TrimSuffix(b.String(), "\n")
+	return textfile.Visible(strings.TrimSuffix(b.String(), "\n"))
 }
 
 func encodeEach[T any](items []T, encode func(T) string) []string {
@@ -127,6 +123,8 @@ func (f *File) encode() string {
 		top.add("free", nameList(f.Free))
 	}
 	top.add("grammar", linewise(encodeEach(strings.Split(f.Grammar.String(), "\n"), quote)))
+	top.addObject("weights", encodeWeights(f.Grammar))
+	top.addObject("options", f.Options.encode())
 	common := f.common()
 	if len(f.Examples) > 0 {
 		top.addObject("background", encodeContent(sig, f.Examples[0].Structure, common, true))
@@ -163,7 +161,8 @@ func (f *File) encodeExample(e Example, common commonPart) string {
 	o = append(o, encodeContent(f.Grammar.Signature(), e.Structure, common, false)...)
 	switch f.Task {
 	case Query:
-		if o.add("answers", inline(encodeEach(e.Answers, nameList))); e.Rejected != nil {
+		o.add("answers", inline(encodeEach(e.Answers, nameList)))
+		if e.Rejected != nil {
 			o.add("rejected", inline(encodeEach(e.Rejected, nameList)))
 		}
 	case Term:

@@ -22,10 +22,13 @@ import (
 	"github.com/folk-synth/folk/synth/internal/task"
 )
 
+// memory is the limit that [ErrTooLarge] states, as there are no options to set one.
 const memory int64 = 2 << 30
 
 // ErrTooLarge reports that the types would take more than 2 GiB.
 var ErrTooLarge = errors.New("the structures are too large for that many variables")
+
+var errNilContext = errors.New("the context is nil")
 
 // An InseparableError names a positive and a negative structure, by their
 // indices, such that no sentence is true on the one and false on the other.
@@ -99,7 +102,8 @@ func FewestVariables(ctx context.Context, positive, negative []*structure.Struct
 		} else if !slices.ContainsFunc(t.Examples, partial) {
 			return k, nil
 		}
-		switch outcome, err := play(ctx, part); {
+		outcome, err := play(ctx, part)
+		switch {
 		case err != nil:
 			return 0, err
 		case outcome.Refutation == nil:
@@ -169,7 +173,8 @@ func newTask(k int, positive, negative []*structure.Structure) (*task.Task, erro
 		if err != nil {
 			return nil, fmt.Errorf("structure %d is unbuilt or differs in signature from the first: %w", i, err)
 		}
-		if t.Demands = append(t.Demands, task.Demand{Example: i}); i < len(positive) {
+		t.Demands = append(t.Demands, task.Demand{Example: i})
+		if i < len(positive) {
 			t.Demands[i].Want = int(structure.True)
 		}
 	}
@@ -183,7 +188,7 @@ func newTask(k int, positive, negative []*structure.Structure) (*task.Task, erro
 
 func classify(ctx context.Context, t *task.Task) ([]int, error) {
 	var classes []int
-	err := run(ctx, func(meter game.Meter) bool {
+	err := run(ctx, func(meter sched.Meter) bool {
 		classes = game.Classes(meter, memory, t)
 		return classes != nil
 	})
@@ -192,7 +197,7 @@ func classify(ctx context.Context, t *task.Task) ([]int, error) {
 
 func play(ctx context.Context, t *task.Task) (game.Outcome, error) {
 	var outcome game.Outcome
-	err := run(ctx, func(meter game.Meter) bool {
+	err := run(ctx, func(meter sched.Meter) bool {
 		outcome = game.Play(meter, memory, t)
 		return outcome.Refutation != nil || outcome.Separator != nil
 	})
@@ -200,7 +205,10 @@ func play(ctx context.Context, t *task.Task) (game.Outcome, error) {
 }
 
 // run lets the scheduler stop the work when the context ends.
-func run(ctx context.Context, work func(game.Meter) (done bool)) error {
+func run(ctx context.Context, work func(sched.Meter) (done bool)) error {
+	if ctx == nil {
+		return errNilContext
+	}
 	done := false
 	_, err := sched.Run(ctx, sched.Config[*logic.Expr]{Memory: memory}, task.Engine{Share: 100, Run: func(job *task.Job) { done = work(job) }})
 	switch {

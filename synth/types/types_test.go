@@ -139,6 +139,10 @@ func TestBadInputAndLimits(t *testing.T) {
 	if _, err := types.Equivalent(t.Context(), 3, cycles(500), cycles(501)); !errors.Is(err, types.ErrTooLarge) {
 		t.Errorf("got %v, want ErrTooLarge", err)
 	}
+	var ctx context.Context
+	if _, err := types.Equivalent(ctx, 2, cycles(5), cycles(6)); err == nil {
+		t.Error("no error for a nil context")
+	}
 	ctx, cancel := context.WithCancel(t.Context())
 	cancel()
 	if _, err := types.Equivalent(ctx, 2, cycles(5), cycles(6)); !errors.Is(err, context.Canceled) {

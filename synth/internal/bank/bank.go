@@ -1,46 +1,43 @@
-// Package bank saturates a grammar bottom-up: it keeps one smallest tree for
-// each table that a nonterminal can have in a scope.
-//
-// This is the product of the grammar with the determinised evaluation automaton,
-// explored in order of size. Levels are built when they are asked for, so a cell
-// deep in a solution is built only as far as the size left for it.
+// Package bank is the dense meaning for the bank of package vector: a cell is a
+// nonterminal in a scope, and a vector is a table of package table.
 package bank
 
 import (
-	"math/bits"
+	"math"
 
-	"github.com/folk-synth/folk/internal/rtg"
+	"github.com/folk-synth/folk/internal/operator"
 	"github.com/folk-synth/folk/logic"
+	"github.com/folk-synth/folk/synth/internal/scope"
 	"github.com/folk-synth/folk/synth/internal/table"
+	"github.com/folk-synth/folk/synth/internal/vector"
 )
 
-// Kinds is a set of the kinds of symbol that a cell's trees may use.
-type Kinds uint16
+// Kinds is a set of the operators that a cell's trees may use.
+type Kinds = operator.Set
 
 // The fragments that searches ask for.
-const (
+var (
 	// Atoms are the trees whose root is neither a connective nor a quantifier.
-	Atoms    Kinds = 1<<logic.KindApply | 1<<logic.KindEqual | 1<<logic.KindTrue | 1<<logic.KindFalse | 1<<logic.KindIte
-	Literals       = Atoms | 1<<logic.KindNot
+	Atoms    = operator.In(operator.Atom)
+	Literals = Atoms.With(logic.KindNot)
 	// Flat trees have no quantifier.
-	Flat = Literals | 1<<logic.KindAnd | 1<<logic.KindOr | 1<<logic.KindImplies | 1<<logic.KindIff
-	All  = Flat | 1<<logic.KindForall | 1<<logic.KindExists
+	Flat = operator.In(operator.Atom, operator.Connective)
+	// All leaves nothing out, so that no cell skips a rule in silence.
+	All = ^Kinds(0)
 )
-
-// Has reports whether the kind is in the set.
-func (k Kinds) Has(kind logic.Kind) bool { return k>>kind&1 == 1 }
 
 // A Bank holds cells over one sample. Several goroutines may read levels that
 // are built, as long as none builds more.
 type Bank struct {
-	// Classes counts the classes stored, and Trees the candidates tried.
-	Classes, Trees int
+	*vector.Bank
+	// MostPoints, unless 0, bounds the scopes. A cell of a larger one has no steps,
+	// and is listed in Omitted once it has been asked for them.
+	MostPoints int
+	Omitted    []*Cell
 
 	space       *table.Space
 	insideAtoms Kinds
-	keepAll     bool
 	cells       map[cellKey]*Cell
-	scratch     []uint64
 }
 
 type cellKey struct {
@@ -52,7 +49,12 @@ type cellKey struct {
 // New returns an empty bank. InsideAtoms is the fragment for terms and their
 // conditions. With keepAll, every tree is a class of its own.
 func New(space *table.Space, insideAtoms Kinds, keepAll bool) *Bank {
-	return &Bank{space: space, insideAtoms: insideAtoms, keepAll: keepAll, cells: map[cellKey]*Cell{}}
+	return Over(vector.NewBank(space.Meter, keepAll), space, insideAtoms)
+}
+
+// Over is [New] for a generic bank that is there already.
+func Over(b *vector.Bank, space *table.Space, insideAtoms Kinds) *Bank {
+	return &Bank{Bank: b, space: space, insideAtoms: insideAtoms, cells: map[cellKey]*Cell{}}
 }
 
 // Cell returns the cell of a nonterminal's trees within a fragment.
@@ -60,109 +62,70 @@ func (b *Bank) Cell(nonterminal int, layout *table.Layout, kinds Kinds) *Cell {
 	key := cellKey{nonterminal, layout, kinds}
 	if b.cells[key] == nil {
 		n := b.space.Task.Grammar.Nonterminals[nonterminal]
-		c := &Cell{Nonterminal: nonterminal, Layout: layout, Term: n.Sort != "", bank: b, kinds: kinds, MinSize: n.MinCost, built: n.MinCost - 1}
-		c.width = layout.Width(c.Term)
-		c.shift = max(0, bits.Len(uint(chunkWords/(c.width+2)))-1)
+		c := &Cell{Nonterminal: nonterminal, Layout: layout, Term: n.Sort != "", bank: b, kinds: kinds}
+		c.Cell = b.NewCell(layout.Width(c.Term), n.MinCost, c.rules)
+		c.SetupBytes = 32 * min(layout.Points, math.MaxInt/32) // the arrays of a new layout
 		b.cells[key] = c
-		b.space.Meter.Reserve(300)
-		b.space.Meter.Spend(200)
 	}
 	return b.cells[key]
+}
+
+// Fullest returns the scope whose tables take the most memory, or nil.
+func (b *Bank) Fullest() *table.Layout {
+	words := map[*table.Layout]int{}
+	var fullest *table.Layout
+	for _, c := range b.cells {
+		if c.Largest() > 0 {
+			words[c.Layout] += (c.Width() + 4) * c.Level(c.Largest()).To // with the origin and the index
+		}
+		if words[c.Layout] > words[fullest] {
+			fullest = c.Layout
+		}
+	}
+	return fullest
 }
 
 // Atoms returns the cell of the same nonterminal and scope that has only atoms.
 func (c *Cell) Atoms() *Cell { return c.bank.Cell(c.Nonterminal, c.Layout, Atoms) }
 
-// A Step is a rule applied in a scope.
+// A Step is a move of the scoped grammar, over cells.
 type Step struct {
-	Rule     *rtg.Rule
+	scope.Move
 	Op       table.Op
 	Edge     *table.Edge // for a quantifier
 	Children []*Cell
-	// Symmetric is set if swapping the operands gives an equivalent tree of the
-	// same step, so that one order is enough.
-	Symmetric bool
-	// MustUse is set for a quantifier whose body is of no use without its variable.
-	// That is so if the body is of the same nonterminal: since no sort is empty, it
-	// would then do in the quantifier's place, and be smaller.
-	MustUse bool
 }
 
-// Steps lists the ways to build a tree of the cell. Rules that read a variable
-// outside the scope are left out, so every tree is well scoped.
+// Steps lists the ways to build a tree of the cell.
 func (c *Cell) Steps() []*Step {
 	if c.stepped {
 		return c.steps
 	}
 	c.stepped = true
 	b := c.bank
-	rules := b.space.Task.Grammar.Nonterminals[c.Nonterminal].Rules
-	for _, rule := range rules {
-		if !c.kinds.Has(rule.Op.Kind()) {
+	if b.MostPoints > 0 && c.Layout.Points > b.MostPoints {
+		b.Omitted = append(b.Omitted, c)
+		return nil
+	}
+	for move := range b.space.Scoped.Moves(c.Nonterminal, c.Layout.Scope) {
+		if !c.kinds.Has(move.Rule.Op.Kind()) {
 			continue
 		}
-		step, kinds := Step{Rule: rule, Op: b.space.Op(rule.Op)}, c.kinds
-		if Atoms.Has(step.Op.Kind) {
+		step, kinds, layout := &Step{Move: move, Op: b.space.Op(move.Rule.Op)}, c.kinds, c.Layout
+		switch operator.Of(step.Op.Kind).Class {
+		case operator.Atom:
 			kinds = b.insideAtoms
+		case operator.Quantifier:
+			step.Edge = c.Layout.Edge(move.Variable, b.space.Scoped.Narrow(move.Below, move.Rule.Children[0]))
+			layout = step.Edge.To
+		default:
 		}
-		add := func(step Step, layout *table.Layout) {
-			step.Children = make([]*Cell, len(rule.Children))
-			for i, child := range rule.Children {
-				step.Children[i] = b.Cell(child, layout, kinds)
-			}
-			step.Symmetric = !b.keepAll && rtg.Commutes(step.Op.Kind) && step.Children[0] == step.Children[1]
-			step.MustUse = !b.keepAll && step.Edge != nil && rule.Left == rule.Children[0] && rule.Op.Decl().Role() == logic.Variable
-			c.steps = append(c.steps, &step)
+		for _, child := range move.Rule.Children {
+			step.Children = append(step.Children, b.Cell(child, layout, kinds))
 		}
-		switch v := step.Op.Variable; {
-		case !Flat.Has(step.Op.Kind):
-			for _, body := range b.space.Variables.Below(c.Layout.Scope, rule) {
-				step.Edge = c.Layout.Edge(v, body)
-				add(step, step.Edge.To)
-			}
-		case v < 0 || c.Layout.Scope.Visible().Has(v):
-			add(step, c.Layout)
-		}
+		c.steps = append(c.steps, step)
 	}
-	b.space.Meter.Spend(80*len(rules) + 500*len(c.steps))
-	b.space.Meter.Reserve(int64(170 * len(c.steps)))
+	b.space.Meter.Spend(80*len(b.space.Task.Grammar.Nonterminals[c.Nonterminal].Rules) + 800*len(c.steps))
+	b.space.Meter.Reserve(int64(320 * len(c.steps))) // with their edges, and the gaps that small objects leave
 	return c.steps
-}
-
-// Saturated reports whether no level that is still to be built, in this cell or
-// below it, can have a class.
-//
-// That holds if each step has been tried on all classes that its operands have:
-// by induction on size, a new class needs a new operand. A step with an empty
-// operand depends on nothing after that operand.
-func (c *Cell) Saturated() bool {
-	seen := map[*Cell]bool{c: true}
-	for queue := []*Cell{c}; len(queue) > 0; queue = queue[1:] {
-	steps:
-		for _, step := range queue[0].Steps() {
-			c.bank.space.Meter.Spend(40)
-			largest := step.Rule.Cost
-			for _, child := range step.Children {
-				if !seen[child] {
-					seen[child], queue = true, append(queue, child)
-				}
-				if child.count == 0 {
-					continue steps
-				}
-				largest += child.Largest()
-			}
-			if largest > queue[0].built {
-				return false
-			}
-		}
-	}
-	return true
-}
-
-// Largest returns the size of the largest class so far, or 0.
-func (c *Cell) Largest() int {
-	if len(c.levels) == 0 {
-		return 0
-	}
-	return c.levels[len(c.levels)-1].Size
 }

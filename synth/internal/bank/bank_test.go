@@ -13,7 +13,6 @@ import (
 	"github.com/folk-synth/folk/structure"
 	"github.com/folk-synth/folk/synth/internal/sample"
 	"github.com/folk-synth/folk/synth/internal/sched"
-	"github.com/folk-synth/folk/synth/internal/scope"
 	"github.com/folk-synth/folk/synth/internal/table"
 	"github.com/folk-synth/folk/synth/internal/task"
 	"github.com/folk-synth/folk/synth/internal/testkit"
@@ -24,7 +23,7 @@ func TestMain(m *testing.M) { seeded.Main(m) }
 
 func rootOf(t *task.Task) (*Bank, *Cell, *sample.Sample) {
 	smp := sample.Whole(t)
-	space := table.NewSpace(table.NewData(smp, scope.New(t, false, &sched.Account{})), &sched.Account{})
+	space := table.NewSpace(table.NewData(smp, t.Scoped()), &sched.Account{})
 	b := New(space, All, false)
 	return b, b.Cell(0, space.Root(), All), smp
 }
@@ -33,13 +32,13 @@ func rootOf(t *task.Task) (*Bank, *Cell, *sample.Sample) {
 // each tree of the grammar a class that is no larger.
 func TestClassesAreTheMeanings(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
-		c := testkit.Draw(t, testkit.Shape{Elements: 4, Examples: 6, SecondOrder: true, Weights: true})
+		c := testkit.Draw(t, testkit.Shape{Elements: 4, Examples: 6, SecondOrder: true, Weights: true}).WithCounting(t)
 		b, root, smp := rootOf(c.Task)
 		meaning := func(e *logic.Expr) (string, bool) {
 			ev, err := structure.NewEvaluator(e, c.Free...)
-			values := make([]int, len(smp.Lanes))
+			values := make([]int, len(smp.Inputs))
 			for i := 0; i < len(values) && err == nil; i++ {
-				values[i], err = ev.Eval(context.Background(), c.Examples[smp.Lanes[i].Example], smp.Lanes[i].Tuple...)
+				values[i], err = ev.Eval(context.Background(), c.Examples[smp.Inputs[i].Example], smp.Inputs[i].Tuple...)
 			}
 			return fmt.Sprint(values), err == nil
 		}
@@ -47,11 +46,11 @@ func TestClassesAreTheMeanings(t *testing.T) {
 		for size, trees := range c.Trees(1500) {
 			level := root.Level(size)
 			for class := level.From; class < level.To; class++ {
-				values := make([]int, len(smp.Lanes))
-				for lane := range values {
-					values[lane] = root.Layout.Value(root.Table(class), root.Term, lane)
+				values := make([]int, len(smp.Inputs))
+				for input := range values {
+					values[input] = root.Layout.Value(root.Table(class), root.Term, input)
 				}
-				e := b.space.Variables.Rename(root.Expr(class))
+				e := b.space.Scoped.Rename(root.Expr(class))
 				want, _ := meaning(e)
 				if fmt.Sprint(values) != want || stored[want] || c.Task.Grammar.Cost(e) != size {
 					t.Fatalf("%v of size %d has the table %v and the meaning %s", e, size, values, want)
@@ -76,7 +75,7 @@ func TestSmallestCountsTheTreesOfOperands(t *testing.T) {
 	}
 	c := testkit.NewCase(g, task.Separate)
 	var meter sched.Account
-	space := table.NewSpace(table.NewData(sample.Whole(c.Task), scope.New(c.Task, true, &meter)), &meter)
+	space := table.NewSpace(table.NewData(sample.Whole(c.Task), c.Exhaustive()), &meter)
 	b := New(space, All, true)
 	if classes, all := b.Cell(0, space.Root(), All).Smallest(1); len(classes) != 1 || all || b.Trees > 20 {
 		t.Errorf("got %d classes (all: %v) from %d trees", len(classes), all, b.Trees)
@@ -111,7 +110,7 @@ func BenchmarkSaturate(b *testing.B) {
 	runtime.ReadMemStats(&after)
 	overhead := int(after.HeapAlloc - before.HeapAlloc)
 	for _, cell := range bank.cells {
-		overhead -= 8 * cell.width * cell.count
+		overhead -= 8 * cell.Width() * cell.Level(cell.Largest()).To
 	}
 	b.ReportMetric(float64(bank.Classes), "classes")
 	b.ReportMetric(float64(b.N*bank.Classes)/b.Elapsed().Seconds(), "classes/s")

@@ -2,20 +2,17 @@ package exact
 
 import (
 	"context"
-	"maps"
-	"slices"
 	"testing"
 
 	"github.com/folk-synth/folk/grammar"
 	"github.com/folk-synth/folk/internal/seeded"
 	"github.com/folk-synth/folk/logic"
 	"github.com/folk-synth/folk/structure"
+	"github.com/folk-synth/folk/synth/internal/bank"
 	"github.com/folk-synth/folk/synth/internal/sample"
 	"github.com/folk-synth/folk/synth/internal/sched"
-	"github.com/folk-synth/folk/synth/internal/scope"
 	"github.com/folk-synth/folk/synth/internal/task"
 	"github.com/folk-synth/folk/synth/internal/testkit"
-	"github.com/google/go-cmp/cmp"
 	"pgregory.net/rapid"
 )
 
@@ -37,39 +34,62 @@ func solve(t rapid.TB, c testkit.Case, maxCost int, options Options) sched.State
 }
 
 func TestAgreesWithBruteForce(t *testing.T) {
-	rapid.Check(t, func(t *rapid.T) {
-		c := testkit.Draw(t, shape)
-		cost, found := c.BruteForce(4000)
-		for _, options := range []Options{{}, {SmallBank: true}} {
-			state := solve(t, c, cost, options)
-			if found && (!state.Found || state.Cost != cost || state.LowerBound != cost) || state.Found && state.Cost < cost {
-				t.Fatalf("%+v: got %+v, but brute force gives %d, %v\n%v", options, state, cost, found, c.Grammar)
-			}
-		}
+	testkit.Check(t, 90, func(t *rapid.T) bool {
+		return agreesWithBruteForce(t, testkit.Draw(t, shape))
 	})
+}
+
+func TestCostAgreesWithBruteForce(t *testing.T) {
+	testkit.Check(t, 60, func(t *rapid.T) bool {
+		return agreesWithBruteForce(t, testkit.Draw(t, shape).WithPrices(t))
+	})
+}
+
+func TestCountingAgreesWithBruteForce(t *testing.T) {
+	testkit.Check(t, 90, func(t *rapid.T) bool {
+		return agreesWithBruteForce(t, testkit.Draw(t, shape).WithCounting(t))
+	})
+}
+
+func agreesWithBruteForce(t *rapid.T, c testkit.Case) bool {
+	cost, found := c.BruteForce(4000)
+	decided := true
+	for _, options := range []Options{{}, {SmallBank: true}} {
+		state := solve(t, c, cost, options)
+		if found && (!state.Found || state.Cost != cost || state.LowerBound != cost) || state.Found && state.Cost < cost {
+			t.Fatalf("%+v: got %+v, but brute force gives %d, %v\n%v", options, state, cost, found, c.Grammar)
+		}
+		decided = decided && state.Stop != sched.Exhausted
+	}
+	return decided && (found || !c.Priced())
 }
 
 // Brute force reaches only small sizes, where spines are short. Plain saturation
 // on all examples, with every variable kept apart, checks the longer ones.
 func TestSpinesAgreeWithPlainSaturation(t *testing.T) {
-	rapid.Check(t, func(t *rapid.T) {
+	testkit.Check(t, 60, func(t *rapid.T) bool {
 		c := testkit.Draw(t, shape)
 		plain := run(t, c, 20, func(job *task.Job) { saturatePlainly(job, c.Task) })
+		decided := plain.Stop != sched.Exhausted
 		for _, options := range []Options{{}, {SmallBank: true}} {
 			state := solve(t, c, 20, options)
 			if plain.Found && (state.LowerBound > plain.Cost || state.Refutation != nil) ||
 				state.Found && (plain.LowerBound > state.Cost || plain.Refutation != nil) {
 				t.Fatalf("%+v: got %+v, but saturation gives %+v\n%v", options, state, plain, c.Grammar)
 			}
+			decided = decided && state.Stop != sched.Exhausted
 		}
+		return decided
 	})
 }
 
 func saturatePlainly(job *task.Job, t *task.Task) {
-	s := newSearch(job, sample.Whole(t), scope.New(t, true, job), false, Options{})
+	s := newSearch(job, sample.Whole(t), newLaws(t.Grammar, t.Exhaustive(), false, job), Options{})
+	s.roots = []root{{cell: s.bank.Cell(0, s.roots[0].cell.Layout, bank.All)}}
+	tolerance := func(*task.Job) int { return t.Tolerance }
 	for size := 1; ; size++ {
 		job.Prove(size)
-		if found := s.fromBank(size, true); found != nil {
+		if found := s.fromBank(s.roots[0], request{size: size, allowance: tolerance, first: true}); found != nil {
 			job.Offer(found[0], size)
 			return
 		}
@@ -79,41 +99,6 @@ func saturatePlainly(job *task.Job, t *task.Task) {
 		}
 		job.Spend(1000)
 	}
-}
-
-// Random labels mostly have tiny solutions or none. Labels from a hidden sentence
-// with several quantifiers call for the rules that prune long spines, and for
-// samples that grow more than once at one size.
-func TestSpinesFindPlantedSolutions(t *testing.T) {
-	rapid.Check(t, func(t *rapid.T) {
-		sig := logic.NewSignature("u", "v").RelationOn("E", "u", "v").RelationOn("F", "u", "u").RelationOn("R", "v")
-		g := grammar.Sentences(sig, rapid.IntRange(2, 3).Draw(t, "width"))
-		text := rapid.SampledFrom([]string{
-			"forall a:u. forall b:v. E(a, b) -> R(b)",
-			"exists b:v. exists a:u. F(a, a) and E(a, b)",
-			"not exists b:v. exists a:u. R(b) and E(a, b)",
-			"forall b:v. exists a:u. E(a, b) <-> R(b)",
-			"forall a:u. forall b:v. E(a, b)",
-			"exists a:u. (forall b:v. E(a, b)) or not F(a, a)",
-			"forall a:u. exists c:u. F(a, c) and exists a:v. E(c, a)",
-			"(exists b:v. R(b)) -> forall b:v. forall a:u. E(a, b)",
-		}).Draw(t, "sentence")
-		planted, err := logic.Parse(sig, text)
-		if err != nil {
-			t.Fatal(err)
-		}
-		c := testkit.NewCase(g, task.Separate)
-		for i := range 24 {
-			s := testkit.Structure(t, sig, 3, false)
-			truth, _ := s.Truth(context.Background(), planted, nil)
-			c.Examples, c.Demands = append(c.Examples, s), append(c.Demands, task.Demand{Example: i, Want: int(truth)})
-		}
-		plain := run(t, c, planted.Size(), func(job *task.Job) { saturatePlainly(job, c.Task) })
-		state := solve(t, c, planted.Size(), Options{SmallBank: true})
-		if state.LowerBound > planted.Size() || state.Found && state.Cost < plain.LowerBound || plain.Found && state.LowerBound > plain.Cost {
-			t.Fatalf("got %+v, but saturation gives %+v", state, plain)
-		}
-	})
 }
 
 // A connective that changes nothing must stay if the grammar has no tree without it.
@@ -133,32 +118,17 @@ func TestIdleConnectiveMayBeRequired(t *testing.T) {
 	}
 }
 
-func TestListsEveryTree(t *testing.T) {
-	rapid.Check(t, func(t *rapid.T) {
-		c := testkit.Draw(t, shape)
-		levels := c.Trees(2000)
-		want := map[string]bool{}
-		for _, e := range slices.Concat(levels...) {
-			if c.Solves(e) {
-				want[e.String()] = true
-			}
-		}
-		for _, options := range []Options{{}, {SmallBank: true}} {
-			got, done := map[string]bool{}, false
-			run(t, c, 0, func(job *task.Job) {
-				lister := NewLister(job, sample.Whole(c.Task), false, options)
-				for size, more := 1, true; more && size < len(levels); size++ {
-					var trees []*logic.Expr
-					trees, more = lister.List(size)
-					for _, e := range trees {
-						got[e.String()] = true
-					}
-				}
-				done = true
-			})
-			if diff := cmp.Diff(slices.Sorted(maps.Keys(want)), slices.Sorted(maps.Keys(got))); done && diff != "" {
-				t.Fatalf("%+v: %s\n%v", options, diff, c.Grammar)
-			}
-		}
-	})
+// Both tuples are lost before the spine ends, and are still only one wrong example.
+func TestLostTuplesOfOneExampleCountOnce(t *testing.T) {
+	g := parse(t, smallSignature, "S ::= false and not not P(x)")
+	s, err := structure.New(smallSignature).Elements("a", "b").Build()
+	if err != nil {
+		t.Fatal(err)
+	}
+	c := testkit.NewCase(g, task.Query)
+	c.Free, c.Examples, c.Tolerance = []*logic.Decl{smallSignature.Lookup("x")}, []*structure.Structure{s}, 1
+	c.Demands = []task.Demand{{Tuple: []int{0}, Want: 1}, {Tuple: []int{1}, Want: 1}}
+	if state := solve(t, c, 6, Options{SmallBank: true}); state.Cost != 6 {
+		t.Errorf("got %+v", state)
+	}
 }

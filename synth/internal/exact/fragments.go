@@ -13,7 +13,7 @@ import (
 // SearchFragments runs the search on narrower grammars, where it reaches far
 // larger sizes: a long path or a clique is out of reach among all formulas, and
 // easy among conjunctive queries. It offers what it finds and proves nothing. It
-// takes at most a sixth of the memory.
+// keeps within its share of the memory.
 func SearchFragments(job *task.Job, t *task.Task) {
 	const patience = 3_000_000 // easy problems are over by then
 	job.Spend(patience)
@@ -22,9 +22,7 @@ func SearchFragments(job *task.Job, t *task.Task) {
 		return
 	}
 	job.Fork(len(grammars), func(i int, child *task.Job) bool {
-		narrow := *t
-		narrow.Grammar = grammars[i]
-		Search(child, &narrow, &Checkpoint{}, Options{fragmentMemory: max(1, job.MemoryLimit()/6/int64(len(grammars)))})
+		Search(child, t.With(child.Context(), grammars[i]), &Checkpoint{}, Options{fragmentMemory: max(1, job.Memory()/int64(len(grammars)))})
 		return false
 	})
 }
@@ -33,7 +31,7 @@ func SearchFragments(job *task.Job, t *task.Task) {
 // sets of operators, with few variables and with all.
 func fragments(t *task.Task) []*rtg.Grammar {
 	operators := [][]logic.Kind{
-		{logic.KindExists, logic.KindAnd},
+		{logic.KindExists, logic.KindAtLeast, logic.KindAnd},
 		{logic.KindExists, logic.KindAnd, logic.KindOr},
 		{logic.KindForall, logic.KindImplies, logic.KindFalse, logic.KindEqual},
 		{logic.KindExists, logic.KindAnd, logic.KindNot, logic.KindEqual},

@@ -1,47 +1,58 @@
 package exact
 
 import (
+	"math"
+	"slices"
+
+	"github.com/folk-synth/folk/logic"
 	"github.com/folk-synth/folk/synth/internal/bank"
-	"github.com/folk-synth/folk/synth/internal/goal"
+	"github.com/folk-synth/folk/synth/internal/sched"
 )
 
-// A place is a position on a spine: the trees of one cell and size are wanted
-// there. The places of a size form a graph without cycles, which is planned
-// first and then only read, so that several jobs can walk it.
+// A place is a position on a spine: the trees of one level and form are wanted
+// there. The places of a size make a graph without cycles, which is planned first
+// and then only read, so that several jobs can walk it.
 type place struct {
-	level
-	// owed is how many variables, at least, are bound above and still unused.
-	owed int
+	position
 	// visits is about how many spines lead here.
 	visits float64
 
-	// The trees here are those of ends, and those that the descents build.
-	ends     *bank.Cell
-	classes  bank.Level
-	columns  *goal.Columns
-	descents []descent
+	// The trees here are those in some blocks of ends, and those that the descents
+	// build. Binary descents come by the size of their siblings.
+	ends          *catalog
+	blocks        []int32
+	unary, binary []descent
+	// height is the most unary descents that can follow each other from here.
+	height int
+}
+
+type position struct {
+	level
+	form
 }
 
 // A descent is a symbol on the spine, with all that may hang beside it.
 type descent struct {
-	step     *bank.Step
-	number   int // of the step in its cell
-	side     int // the operand through which the spine goes on
-	siblings bank.Level
-	below    *place
+	step   *bank.Step
+	below  *place
+	number int // of the step in its cell
+	side   int // the operand through which the spine goes on
+
+	siblings    []int32 // classes, in rising order
+	siblingSize int
+	// ordered is set if no class is needed below that of the sibling above.
+	ordered bool
 }
 
-type planner struct {
+// A plan holds the places of one size.
+type plan struct {
 	*search
-	bySize   [][]*place
-	known    map[placeKey]*place
-	maxArity int
-	effort   float64
-}
-
-type placeKey struct {
-	level
-	owed int
+	roots  []root
+	tops   []*place // for each root; nil if it has no tree
+	bySize map[int][]*place
+	known  map[position]*place
+	effort float64       // of the walk, roughly
+	memory sched.Account // of the places, which go when the size is done
 }
 
 // The work of compiling one context, and of trying it on one block.
@@ -50,100 +61,171 @@ const (
 	blockEffort   = 200
 )
 
-func (s *search) plan(size int) (*planner, *place) {
-	p := &planner{search: s, bySize: make([][]*place, size+1), known: map[placeKey]*place{}, maxArity: 2}
-	for _, n := range s.sample.Task.Grammar.Nonterminals {
-		for _, rule := range n.Rules {
-			p.maxArity = max(p.maxArity, len(rule.Children))
-		}
+func (s *search) plan(roots []root, size int) *plan {
+	p := &plan{search: s, roots: roots, bySize: map[int][]*place{}, known: map[position]*place{}}
+	p.memory.Meter = &s.account
+	for _, r := range roots {
+		p.tops = append(p.tops, p.reach(level{r.cell, size - r.cost()}, form{}, 1))
 	}
-	root := p.reach(level{s.root, size}, 0, 1)
+	var places []*place
 	for ; size > 0; size-- {
-		for _, at := range p.bySize[size] {
-			p.settle(at)
-		}
+		p.settle(p.bySize[size])
+		places = append(places, p.bySize[size]...)
 	}
-	return p, root
+	for _, at := range slices.Backward(places) {
+		p.finish(at)
+	}
+	return p
 }
 
-// canUse reports whether a formula of some size can hold so many distinct
-// variables: each is a leaf, and a symbol joins at most maxArity subtrees.
-func (p *planner) canUse(size, variables int) bool {
-	return variables == 0 || size >= variables+max(1, (variables+p.maxArity-3)/(p.maxArity-1))
-}
-
-func (p *planner) reach(l level, owed int, visits float64) *place {
-	if l.size < l.cell.MinSize || !p.canUse(l.size, owed) {
+// reach returns the place for a level and form, or nil if it can have no tree.
+func (p *plan) reach(l level, f form, visits float64) *place {
+	p.account.Spend(80)
+	if l.size < p.laws.sizes.of(f.uses)[l.cell.Nonterminal] {
 		return nil
 	}
-	at := p.known[placeKey{l, owed}]
+	p.account.Spend(300)
+	if l.cell.Built(l.size) {
+		f = form{uses: f.uses} // no more matters where spines end
+	}
+	key := position{l, f}
+	at := p.known[key]
 	if at == nil {
-		at = &place{level: l, owed: owed}
-		p.known[placeKey{l, owed}], p.bySize[l.size] = at, append(p.bySize[l.size], at)
+		p.memory.Reserve(placeBytes)
+		p.account.Spend(1000)
+		at = &place{position: key}
+		p.known[key], p.bySize[l.size] = at, append(p.bySize[l.size], at)
 	}
 	at.visits += visits
-	p.account.Spend(100)
 	return at
 }
 
-// settle decides whether spines end at a place or go on.
-func (p *planner) settle(at *place) {
-	at.ends = at.cell
-	if !at.cell.Built(at.size) && !p.worthBuilding(at) {
-		at.ends = at.cell.Atoms()
-		for number, step := range at.cell.Steps() {
-			p.descend(at, number, step)
+// The memory of a plan, with the slack of its maps and slices.
+const (
+	placeBytes   = 500
+	descentBytes = 120
+)
+
+// settle decides whether spines end at the places of one size, or go on.
+func (p *plan) settle(places []*place) {
+	visits := map[level]float64{}
+	for _, at := range places {
+		visits[at.level] += at.visits
+	}
+	for _, at := range places {
+		if n, undecided := visits[at.level]; undecided && p.worthBuilding(at.level, n) {
+			at.cell.Level(at.size)
 		}
+		delete(visits, at.level)
 	}
-	if at.classes = at.ends.Level(at.size); at.classes.Len() == 0 {
-		return
+	for _, at := range places {
+		ends := at.level
+		if !at.cell.Built(at.size) {
+			ends.cell = at.cell.Atoms()
+			p.descend(at)
+		}
+		at.ends = p.catalog(ends)
+		at.blocks = at.ends.blocks(at.uses)
 	}
-	key := level{at.ends, at.size}
-	if p.columns[key] == nil {
-		tableOf := func(i int) []uint64 { return at.ends.Table(at.classes.From + i) }
-		p.columns[key] = goal.NewColumns(at.cell.Layout, at.classes.Len(), tableOf, &p.account)
-	}
-	at.columns = p.columns[key]
-	p.effort += at.visits * float64(contextEffort+blockEffort*len(at.columns.Blocks))
 }
 
 // worthBuilding weighs building a level once against finding its trees again on
 // each visit, duplicates and all.
-func (p *planner) worthBuilding(at *place) bool {
-	if p.options.SmallBank {
+func (p *plan) worthBuilding(l level, visits float64) bool {
+	if p.options.SmallBank || l.cell.Built(l.size) {
 		return false
 	}
-	f := at.cell.Forecast(at.size, 32+int(min(at.visits/10, 1e6)))
-	return p.fits(f) && f.Work <= at.visits*(0.4*f.Trees+10*contextEffort)
+	// These were tuned on protocol invariants, where a factor of three in any of
+	// them changes the time by less than a tenth.
+	const (
+		treeEffort       = 0.1 // of finding one tree again, in a block of others
+		contextsPerVisit = 3
+		// A forecast opens cells, so it looks only as far as the visits pay for.
+		leastLevels, visitsPerLevel = 8, 30
+	)
+	f := l.cell.Forecast(l.size, leastLevels+int(min(visits/visitsPerLevel, math.MaxInt32/2)))
+	return p.fits(f) && f.Work <= visits*(treeEffort*f.Trees+contextsPerVisit*contextEffort)
 }
 
-func (p *planner) descend(at *place, number int, step *bank.Step) {
-	rest := at.size - step.Rule.Cost
-	add := func(d descent, size, owed int) {
-		visits := at.visits * float64(max(1, d.siblings.Len()))
-		if d.below = p.reach(level{step.Children[d.side], size}, owed, visits); d.below != nil {
-			d.number = number
-			at.descents = append(at.descents, d)
-			if step.Edge != nil {
-				step.Edge.Prepare()
-			}
+func (p *plan) descend(at *place) {
+	var connectives []descent
+	for number, step := range at.cell.Steps() {
+		d, below, ok := descent{step: step, number: number}, form{}, false
+		switch {
+		case bank.Atoms.Has(step.Op.Kind):
+		case step.Edge != nil:
+			below, ok = p.laws.underQuantifier(at.form, step)
+		case step.Op.Kind == logic.KindNot:
+			below, ok = p.laws.underNegation(at.form, step)
+		case step.Symmetric:
+			connectives = append(connectives, d)
+		default:
+			connectives = append(connectives, d, descent{step: step, number: number, side: 1})
+		}
+		if ok {
+			d.below = p.reach(level{step.Children[0], at.size - step.Rule.Cost}, below, at.visits)
+			at.unary = p.keep(at.unary, d)
 		}
 	}
-	switch {
-	case bank.Atoms.Has(step.Op.Kind):
-	case step.MustUse:
-		// Had the quantifier hidden a variable that is owed, the walk would stop here.
-		add(descent{step: step}, rest, at.owed+1)
-	case len(step.Children) == 1:
-		add(descent{step: step}, rest, at.owed)
-	default:
-		for side, hole := range step.Children {
-			// The spine takes the larger operand, and the left one of two equals.
-			for size := 1; 2*size+side <= rest && size+hole.MinSize <= rest && (side == 0 || !step.Symmetric); size++ {
-				if siblings := step.Children[1-side].Level(size); siblings.Len() > 0 {
-					add(descent{step: step, side: side, siblings: siblings}, rest-size, max(0, at.owed-size+1))
-				}
-			}
+	for _, d := range connectives {
+		p.connect(at, d)
+	}
+	slices.SortStableFunc(at.binary, func(a, b descent) int { return a.siblingSize - b.siblingSize })
+}
+
+// connect adds the descents through one side of a binary connective.
+func (p *plan) connect(at *place, d descent) {
+	rule := d.step.Rule
+	common, least := p.laws.operands(at.form, rule)
+	sizes, rest := p.laws.sizes.of(common), at.size-rule.Cost
+	// The spine takes the larger operand, and the left one of two equals.
+	most := min((rest-d.side)/2, rest-sizes[rule.Children[d.side]])
+	d.ordered = p.laws.continues(at.form, rule)
+	p.account.Spend(150)
+	for d.siblingSize = max(least, sizes[rule.Children[1-d.side]]); d.siblingSize <= most; d.siblingSize++ {
+		p.branch(at, d)
+	}
+}
+
+func (p *plan) keep(descents []descent, d descent) []descent {
+	if d.below == nil {
+		return descents
+	}
+	p.memory.Reserve(descentBytes)
+	p.account.Spend(200)
+	return append(descents, d)
+}
+
+// branch adds the descents for siblings of one size.
+func (p *plan) branch(at *place, d descent) {
+	rule := d.step.Rule
+	siblings := p.catalog(level{d.step.Children[1-d.side], d.siblingSize})
+	hole := level{d.step.Children[d.side], at.size - rule.Cost - d.siblingSize}
+	p.account.Spend(100 + 60*len(siblings.groups))
+	for _, g := range siblings.groups {
+		if below, ok := p.laws.beside(at.form, rule, d.side, d.siblingSize, g.traits); ok {
+			d.siblings = siblings.classes[g.from:g.to]
+			d.below = p.reach(hole, below, at.visits*float64(len(d.siblings)))
+			at.binary = p.keep(at.binary, d)
 		}
 	}
 }
+
+// finish drops the descents that lead to no tree, and prepares what a walk reads.
+// The places below must be finished.
+func (p *plan) finish(at *place) {
+	leadsNowhere := func(d descent) bool { return len(d.below.blocks) == 0 && !d.below.goesOn() }
+	at.unary, at.binary = slices.DeleteFunc(at.unary, leadsNowhere), slices.DeleteFunc(at.binary, leadsNowhere)
+	for _, d := range at.unary {
+		at.height = max(at.height, 1+d.below.height)
+		if d.step.Edge != nil {
+			d.step.Edge.Prepare()
+		}
+	}
+	if len(at.blocks) > 0 {
+		p.transpose(at.ends)
+		p.effort += at.visits * float64(contextEffort+blockEffort*len(at.blocks))
+	}
+}
+
+func (at *place) goesOn() bool { return len(at.unary)+len(at.binary) > 0 }

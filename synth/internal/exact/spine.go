@@ -8,70 +8,91 @@ import (
 	"github.com/folk-synth/folk/logic"
 	"github.com/folk-synth/folk/synth/internal/goal"
 	"github.com/folk-synth/folk/synth/internal/sched"
-	"github.com/folk-synth/folk/synth/internal/scope"
 	"github.com/folk-synth/folk/synth/internal/task"
 )
 
-// fromSpines shares the spines of a size among jobs. How many depends on the
-// plan alone, so the outcome does not depend on the workers.
-func (s *search) fromSpines(size int, first bool) []*logic.Expr {
-	const mostShards = 32
-	effortPerShard := 4e6
-	if s.options.SmallBank {
-		effortPerShard = 1e5
-	}
-	if s.options.fragmentMemory > 0 {
-		effortPerShard = math.Inf(1)
-	}
-	p, root := s.plan(size)
-	if root == nil {
-		return nil
-	}
-	walks := make([]walk, int(min(p.effort/effortPerShard+1, mostShards)))
+// fromSpines shares the spines of a size among jobs.
+func (s *search) fromSpines(roots []root, want request) []*logic.Expr {
+	p := s.plan(roots, want.size)
+	defer p.memory.Close()
+	walks := make([]walk, p.shards())
 	run := func(shard int, job *task.Job) bool {
 		w := &walks[shard]
-		*w = walk{planner: p, first: first, shard: shard, shards: len(walks), meter: sched.Account{Meter: job}}
-		w.context = goal.NewContext(s.sample, s.root.Layout, &w.meter)
+		*w = walk{plan: p, want: want, job: job, shard: shard, shards: len(walks), meter: sched.Account{Meter: job}}
 		defer w.meter.Close()
-		return w.visit(root, scope.Set{}, len(walks) == 1)
+		return w.run()
 	}
 	if len(walks) == 1 {
 		run(0, s.job)
 	} else {
-		if s.options.Share != nil {
-			s.job.SetShare(s.options.Share(s.job))
-		}
-		s.job.Fork(len(walks), run)
+		s.inParallel(func() { s.job.Fork(len(walks), run) })
 	}
 	var found []*logic.Expr
-	cleared := walks[0].finished
+	finished := walks[0].finished
 	for _, w := range walks {
 		found, s.spineWork = append(found, w.found...), s.spineWork+w.meter.Work
-		cleared = cleared[:min(len(cleared), len(w.finished))]
+		finished = finished[:min(len(finished), len(w.finished))]
 	}
-	for _, shape := range cleared {
-		s.cleared[shape] = true
+	// An opening may have failed only for want of a scope, and a checkpoint outlives the run.
+	if len(s.bank.Omitted) == 0 {
+		for _, opening := range finished {
+			want.ruledOut[opening] = true
+		}
 	}
 	return found
 }
 
+// shards returns the number of jobs for the walk. It depends on the plan alone, so
+// the outcome does not depend on the workers.
+func (p *plan) shards() int {
+	const most = 16       // each walks the openings for itself
+	effortPerShard := 4e6 // about a turn; a fork gives up the rest of two
+	switch {
+	case p.options.fragmentMemory > 0:
+		effortPerShard = math.Inf(1)
+	case p.options.SmallBank:
+		effortPerShard = 1e5
+	}
+	return int(min(p.effort/effortPerShard+1, most))
+}
+
 // A walk enumerates its shard of the spines.
 type walk struct {
-	*planner
-	first         bool
+	*plan
+	want          request
+	job           *task.Job
 	shard, shards int
 	dealt         int
 	meter         sched.Account
-	context       *goal.Context
+	sieve         *goal.Sieve
+	top           int // the index of the root
 	spine         []link
 	found         []*logic.Expr
-	finished      []string // the same shapes in the same order in every walk, as far as it has come
+	finished      []string // the same openings in the same order in every walk, as far as it has come
 }
 
 // A link is a descent with the sibling that was chosen for it.
 type link struct {
 	*descent
-	sibling int
+	sibling int32
+}
+
+// run and the methods that it calls report whether the walk is over.
+func (w *walk) run() bool {
+	w.sieve = goal.NewSieve(w.sample, w.roots[0].cell.Layout, &w.meter)
+	for top, at := range w.tops {
+		w.top = top
+		w.sieve.Reset()
+		if w.roots[top].negation != nil {
+			w.sieve.Connect(logic.KindNot, 0, nil)
+		}
+		for depth := 0; at != nil && depth <= at.height; depth++ {
+			if w.seek(at, depth) {
+				return true
+			}
+		}
+	}
+	return false
 }
 
 // takes deals out the next piece of work. All walks meet the same pieces in the
@@ -81,150 +102,159 @@ func (w *walk) takes() bool {
 	return w.dealt%w.shards == w.shard
 }
 
-// visit reports whether the walk is over. Owed holds the variables that the
-// trees here must use, and mine whether a piece has been taken above.
-func (w *walk) visit(at *place, owed scope.Set, mine bool) bool {
-	if !w.canUse(at.size, owed.Len()) {
-		return false
+// seek tries the spines that end, or have a binary connective, after so many more
+// unary symbols.
+func (w *walk) seek(at *place, depth int) bool {
+	if depth == 0 {
+		w.sieve.Allow(w.want.allowance(w.job))
+		return w.scan(at, false) || w.open(at)
 	}
-	if at.columns != nil && w.scan(at, mine) {
-		return true
-	}
-	for i := range at.descents {
-		d := &at.descents[i]
-		w.meter.Spend(20)
-		switch {
-		case d.step.Edge != nil:
-			// A variable that is hidden before its use can be used no more.
-			if owed.Minus(d.step.Edge.To.Scope.Visible().Without(d.step.Op.Variable)) != (scope.Set{}) || w.outOfOrder(d) {
-				continue
-			}
-			below := owed
-			if d.step.MustUse {
-				below = owed.With(d.step.Op.Variable)
-			}
-			w.context.Quantify(d.step.Op.Kind, d.step.Edge)
-			if w.follow(link{descent: d}, below, mine) {
-				return true
-			}
-		case d.step.Op.Kind == logic.KindNot:
-			if w.cancelsNegation(d) {
-				continue
-			}
-			w.context.Connect(logic.KindNot, 0, nil)
-			if w.follow(link{descent: d}, owed, mine) {
-				return true
-			}
-		default:
-			if w.clear(d, owed, mine) {
-				return true
-			}
-		}
-	}
-	return false
-}
-
-// follow goes on below a symbol that has been put on the context, and removes it.
-func (w *walk) follow(l link, owed scope.Set, mine bool) bool {
-	w.spine = append(w.spine, l)
-	over := w.visit(l.below, owed, mine)
-	w.spine = w.spine[:len(w.spine)-1]
-	w.context.Pop()
-	return over
-}
-
-// outOfOrder reports whether a quantifier stands right under a like one that
-// should come after it. If both stay within one nonterminal and hide nothing,
-// swapping them gives an equivalent tree of the same size, so one order will do.
-// Twins are in order already.
-func (w *walk) outOfOrder(d *descent) bool {
-	if len(w.spine) == 0 {
-		return false
-	}
-	outer, inner := w.spine[len(w.spine)-1].step, d.step
-	return outer.MustUse && inner.MustUse && outer.Op.Kind == inner.Op.Kind && !outer.Edge.Shared && !inner.Edge.Shared &&
-		w.variables.Twins(outer.Op.Variable)[0] > w.variables.Twins(inner.Op.Variable)[0]
-}
-
-// cancelsNegation reports whether a negation stands right under another, over a
-// formula that could take their place. The tree then has a smaller equivalent.
-func (w *walk) cancelsNegation(d *descent) bool {
-	if w.exhaustive || len(w.spine) == 0 {
-		return false
-	}
-	above := w.spine[len(w.spine)-1].step
-	return above.Op.Kind == logic.KindNot && above.Rule.Left == d.step.Rule.Children[0]
-}
-
-// clear is beside, but skips what an earlier sample has ruled out.
-//
-// A shape is the start of a spine down to its first binary connective, with the
-// size of the operand beside it. It does not depend on the sample. A solution
-// with that shape also solves each smaller sample, where it is minimal too, so
-// putting the bank's trees in it keeps its shape. So if the smaller sample's walk
-// found nothing under a shape, there is nothing.
-func (w *walk) clear(d *descent, owed scope.Set, mine bool) bool {
-	const longest = 4 // spines to remember; longer ones are too many and too light
-	if w.cleared == nil || len(w.spine) > longest || slices.ContainsFunc(w.spine, func(l link) bool { return len(l.step.Children) == 2 }) {
-		return w.beside(d, owed, mine)
-	}
-	var buffer [32]byte
-	shape := binary.AppendUvarint(append(buffer[:0], byte(d.side)), uint64(d.siblings.Size))
-	for _, l := range w.spine {
-		shape = binary.AppendUvarint(shape, uint64(l.number))
-	}
-	shape = binary.AppendUvarint(shape, uint64(d.number))
-	if w.meter.Spend(100); w.cleared[string(shape)] {
-		return false
-	}
-	if w.beside(d, owed, mine) {
-		return true
-	}
-	w.meter.Reserve(int64(32 + len(shape)))
-	w.finished = append(w.finished, string(shape))
-	return false
-}
-
-// beside tries each sibling under a binary connective.
-func (w *walk) beside(d *descent, owed scope.Set, mine bool) bool {
-	cell := d.step.Children[1-d.side]
-	// If the connective changes nothing, the operand on the spine can take its
-	// place, and the tree has a smaller equivalent.
-	removable := !w.exhaustive && d.step.Rule.Left == d.step.Rule.Children[d.side]
-	for sibling := d.siblings.From; sibling < d.siblings.To; sibling++ {
-		if w.meter.Spend(3); !mine && !w.takes() {
+	for i := range at.unary {
+		d := &at.unary[i]
+		if d.below.height < depth-1 {
 			continue
 		}
-		rest := owed
-		if owed != (scope.Set{}) {
-			w.meter.Spend(20 * d.siblings.Size)
-			if rest = owed.Minus(cell.Free(sibling)); !w.canUse(d.below.size, rest.Len()) {
-				continue
-			}
-		}
-		matters := w.context.Connect(d.step.Op.Kind, d.side, cell.Table(sibling))
-		// Where spines end, the scan notices a lost example as early as Lost would.
-		if removable && !matters || len(d.below.descents) > 0 && w.context.Lost() {
-			w.context.Pop()
-		} else if w.follow(link{d, sibling}, rest, true) {
+		w.enter(d)
+		over := w.seek(d.below, depth-1)
+		w.leave()
+		if over {
 			return true
 		}
 	}
 	return false
 }
 
-func (w *walk) scan(at *place, mine bool) bool {
-	for b := range at.columns.Blocks {
-		if !mine && !w.takes() {
+// open tries the first binary connective of a spine, but skips what an earlier
+// sample has ruled out.
+//
+// An opening is the unary symbols at the start of a spine, with the size of the
+// first sibling. It does not depend on the sample. A solution with that opening
+// is a smallest one on each smaller sample too. The rewrites of normal.go turn it
+// into one that the walk there meets, and they keep the opening, or shorten its
+// unary symbols, or shrink its sibling. Openings are tried in that order. So if a
+// walk got past one without a find, no solution has it.
+func (w *walk) open(at *place) bool {
+	const longest = 3 // unary symbols to remember; longer openings are too many and too light
+	remember := w.want.ruledOut != nil && len(w.spine) <= longest
+	for rest := at.binary; len(rest) > 0; {
+		size, n := rest[0].siblingSize, 1
+		for n < len(rest) && rest[n].siblingSize == size {
+			n++
+		}
+		descents := rest[:n]
+		rest = rest[n:]
+		var opening string
+		if remember {
+			opening = w.opening(size)
+		}
+		if w.want.ruledOut[opening] {
 			continue
 		}
-		solutions := w.context.Solutions(&at.columns.Blocks[b])
-		for filler := range solutions.All() {
-			if w.record(at.ends.Expr(at.classes.From + b*goal.BlockSize + filler)); w.first {
+		if w.branches(descents, false) {
+			return true
+		}
+		if remember {
+			w.meter.Reserve(int64(32 + len(opening)))
+			w.finished = append(w.finished, opening)
+		}
+	}
+	return false
+}
+
+func (w *walk) opening(siblingSize int) string {
+	w.meter.Spend(100)
+	root := w.roots[w.top]
+	var buffer [32]byte
+	text := binary.AppendUvarint(buffer[:0], uint64(slices.Index(w.search.roots, root)))
+	text = binary.AppendUvarint(text, uint64(siblingSize))
+	for _, l := range w.spine {
+		text = binary.AppendUvarint(text, uint64(l.number))
+	}
+	return string(text)
+}
+
+// visit tries all that can stand at a place, below a piece that the walk has taken.
+func (w *walk) visit(at *place) bool {
+	if w.scan(at, true) || w.branches(at.binary, true) {
+		return true
+	}
+	for i := range at.unary {
+		w.enter(&at.unary[i])
+		over := w.visit(at.unary[i].below)
+		w.leave()
+		if over {
+			return true
+		}
+	}
+	return false
+}
+
+// enter puts a unary symbol on the spine.
+func (w *walk) enter(d *descent) {
+	w.spine = append(w.spine, link{descent: d})
+	switch op := &d.step.Op; op.Kind {
+	case logic.KindNot:
+		w.sieve.Connect(op.Kind, 0, nil)
+	case logic.KindAtLeast:
+		w.sieve.AtLeast(op.Threshold, d.step.Edge)
+	default:
+		w.sieve.Quantify(op.Kind, d.step.Edge)
+	}
+}
+
+// leave removes the last symbol of the spine.
+func (w *walk) leave() {
+	w.spine = w.spine[:len(w.spine)-1]
+	w.sieve.Pop()
+}
+
+// branches tries each sibling of some binary descents. Taken tells whether a piece
+// has been taken above.
+func (w *walk) branches(descents []descent, taken bool) bool {
+	for i := range descents {
+		d := &descents[i]
+		siblings := d.siblings
+		if d.ordered {
+			from, _ := slices.BinarySearch(siblings, w.spine[len(w.spine)-1].sibling)
+			siblings = siblings[from:]
+		}
+		w.meter.Spend(20 + 3*len(siblings))
+		for _, sibling := range siblings {
+			if (taken || w.takes()) && w.branch(d, sibling) {
 				return true
 			}
 		}
-		if mine && w.context.KnownLost() { // until then, every block must be dealt
+	}
+	return false
+}
+
+func (w *walk) branch(d *descent, sibling int32) bool {
+	w.spine = append(w.spine, link{d, sibling})
+	matters := w.sieve.Connect(d.step.Op.Kind, d.side, d.step.Children[1-d.side].Table(int(sibling)))
+	// If the connective changes nothing, the operand on the spine can take its
+	// place, and the tree has a smaller equivalent.
+	removable := !matters && !w.laws.exhaustive && d.step.Rule.Left == d.step.Rule.Children[d.side]
+	// Where spines end, the scan notices a lost example as early as Lost would.
+	hopeless := removable || d.below.goesOn() && w.sieve.Lost()
+	over := !hopeless && w.visit(d.below)
+	w.leave()
+	return over
+}
+
+// scan tries the trees at which spines end.
+func (w *walk) scan(at *place, taken bool) bool {
+	for _, block := range at.blocks {
+		if !taken && !w.takes() {
+			continue
+		}
+		solutions := w.sieve.Solutions(&at.ends.columns.Blocks[block])
+		for filler := range solutions.All() {
+			w.record(at.ends.cell.Expr(int(at.ends.classes[int(block)*goal.BlockSize+filler])))
+			if w.want.first {
+				return true
+			}
+		}
+		if taken && w.sieve.KnownLost() { // until then, every block must be dealt
 			break
 		}
 	}
@@ -235,11 +265,11 @@ func (w *walk) record(e *logic.Expr) {
 	for _, l := range slices.Backward(w.spine) {
 		children := []*logic.Expr{e}
 		if len(l.step.Children) == 2 {
-			children = slices.Insert(children, 1-l.side, l.step.Children[1-l.side].Expr(l.sibling))
+			children = slices.Insert(children, 1-l.side, l.step.Children[1-l.side].Expr(int(l.sibling)))
 		}
 		e = l.step.Rule.Op.With(children...)
 	}
 	w.meter.Reserve(int64(e.Size()) * task.NodeBytes)
 	w.meter.Spend(200 * e.Size())
-	w.found = append(w.found, e)
+	w.found = append(w.found, w.roots[w.top].wrap(e))
 }

@@ -1,57 +1,61 @@
 package game
 
 import (
-	"fmt"
 	"slices"
 
 	"github.com/folk-synth/folk/logic"
+	"github.com/folk-synth/folk/synth/internal/sched"
+	"github.com/folk-synth/folk/synth/internal/scope"
 )
 
 // Limits on the arena. Beyond the first it is not built, and an atom rule with
-// more instances than the second is played through the values of its terms.
+// more instances than the second is played through the values of its terms. The first
+// keeps it to 20 MB; the second bounds the bit sets that a rule takes on each example.
 const (
 	maxArena     = 100_000
 	maxInstances = 4096
 )
 
-// An arena is the grammar with each nonterminal split by the variables that are
-// in scope, and without the parts that derive no well-scoped tree.
+// An arena is the scoped grammar written out, with all its symmetric trees, and
+// without the parts that derive none.
 //
 // It forgets which definitions are in scope: a call may reach any body that the
 // grammar has for its name. That only adds trees.
 type arena struct {
 	*language
 	states []*state // the first is the start
-	scopes []*scope
+	scopes []*frame
 	size   int
 
 	stateOf   map[[2]int]*state
-	scopeOf   map[string]*scope
+	scoped    *scope.Grammar
+	scopeOf   map[scope.Scope]*frame
 	instances map[*move][]*instance
 	counts    []int // by nonterminal: the counts of its moves if they are low, else huge
 	lets      []*move
 }
 
-// A scope binds some names, each to one of its variables.
-type scope struct {
+// A frame is a scope, which binds some names, with the states that are in it.
+type frame struct {
+	scope.Scope
 	number    int
 	variables []int // by name; -1 if it is unbound
 	formulas  []*state
-	terms     []*step
+	terms     []*transition
 	termMoves []*move // those of terms
 }
 
 // A state stands for the trees of a nonterminal that are well formed in a scope.
 type state struct {
 	number, nonterminal int
-	scope               *scope
+	scope               *frame
 	instances           []*instance
-	steps               []*step
+	steps               []*transition
 	productive          bool
 }
 
-// A step is a move in a state.
-type step struct {
+// A transition is a move in a state.
+type transition struct {
 	*move
 	operands []*state
 	bodies   []body // of a call
@@ -93,8 +97,8 @@ func (i *instance) value(p position, stack []int) int {
 }
 
 // newArena returns nil if the arena is too large.
-func newArena(b *budget, l *language) *arena {
-	a := &arena{language: l, stateOf: map[[2]int]*state{}, scopeOf: map[string]*scope{}, instances: map[*move][]*instance{}}
+func newArena(b *budget, l *language, scoped *scope.Grammar) *arena {
+	a := &arena{language: l, scoped: scoped, stateOf: map[[2]int]*state{}, scopeOf: map[scope.Scope]*frame{}, instances: map[*move][]*instance{}}
 	a.countTerms(b)
 	for _, moves := range l.moves {
 		for _, m := range moves {
@@ -103,12 +107,14 @@ func newArena(b *budget, l *language) *arena {
 			}
 		}
 	}
-	a.state(0, a.bind(nil, indices(l.answers)...))
+	a.state(0, a.frame(scope.Scope{Bound: scoped.Root.Pinned})) // the game moves the answer variables too
 	for i := 0; i < len(a.states); i++ {
-		for _, m := range l.moves[a.states[i].nonterminal] {
+		s := a.states[i]
+		for m := range scoped.Moves(s.nonterminal, s.scope.Scope) {
 			before := a.size
-			a.expand(a.states[i], m)
-			if b.Spend(300 * (a.size - before)); a.size > maxArena {
+			a.expand(s, l.moveOf[m.Rule], m.Below)
+			b.Spend(300 * (a.size - before))
+			if a.size > maxArena {
 				return nil
 			}
 		}
@@ -120,7 +126,7 @@ func newArena(b *budget, l *language) *arena {
 	return a
 }
 
-func (a *arena) countTerms(meter Meter) {
+func (a *arena) countTerms(meter sched.Meter) {
 	a.counts = slices.Repeat([]int{huge}, len(a.moves))
 	for changed := true; changed; {
 		changed = false
@@ -169,32 +175,26 @@ func (a *arena) instancesOf(m *move) []*instance {
 	return all
 }
 
-func (a *arena) inScope(i *instance, s *scope) bool {
+func (a *arena) inScope(i *instance, s *frame) bool {
 	if i.variable >= 0 {
 		return s.variables[a.nameOf[i.variable]] == i.variable
 	}
 	return !slices.ContainsFunc(i.operands, func(operand *instance) bool { return !a.inScope(operand, s) })
 }
 
-// bind returns a scope, or the empty one for nil, with more variables.
-func (a *arena) bind(outer *scope, variables ...int) *scope {
-	bound := slices.Repeat([]int{-1}, len(a.names))
-	if outer != nil {
-		copy(bound, outer.variables)
+func (a *arena) frame(s scope.Scope) *frame {
+	if a.scopeOf[s] == nil {
+		f := &frame{Scope: s, number: len(a.scopes), variables: slices.Repeat([]int{-1}, len(a.names))}
+		for v := range s.Bound.All() {
+			number := a.number(a.scoped.Decls[v])
+			f.variables[a.nameOf[number]] = number
+		}
+		a.scopeOf[s], a.scopes, a.size = f, append(a.scopes, f), a.size+len(a.names)
 	}
-	for _, v := range variables {
-		bound[a.nameOf[v]] = v
-	}
-	a.size += 2
-	key := fmt.Sprint(bound)
-	if a.scopeOf[key] == nil {
-		a.scopeOf[key] = &scope{number: len(a.scopes), variables: bound}
-		a.scopes = append(a.scopes, a.scopeOf[key])
-	}
-	return a.scopeOf[key]
+	return a.scopeOf[s]
 }
 
-func (a *arena) state(nonterminal int, s *scope) *state {
+func (a *arena) state(nonterminal int, s *frame) *state {
 	key := [2]int{nonterminal, s.number}
 	if a.stateOf[key] == nil {
 		a.stateOf[key] = &state{number: len(a.states), nonterminal: nonterminal, scope: s}
@@ -208,28 +208,26 @@ func (a *arena) body(let *move, i int) body {
 	for _, p := range let.Op.Definitions()[i].Params {
 		params = append(params, a.number(p))
 	}
-	return body{a.state(let.Children[i], a.bind(nil, params...)), params}
+	return body{a.state(let.Children[i], a.frame(a.scoped.Body(let.Op.Definitions()[i]))), params}
 }
 
-func (a *arena) expand(s *state, m *move) {
+func (a *arena) expand(s *state, m *move, below scope.Scope) {
 	a.size++
-	next, inner := &step{move: m}, s.scope
+	next := &transition{move: m}
 	switch {
 	case m.Op.Sort() == "" && a.count(m) <= maxInstances:
 		for _, i := range a.instancesOf(m) {
-			if a.size++; a.inScope(i, s.scope) {
+			a.size++
+			if a.inScope(i, s.scope) {
 				s.instances = append(s.instances, i)
 			}
 		}
 		return
-	case m.quantifies():
-		inner = a.bind(s.scope, m.variable)
-	case m.variable >= 0 && !a.inScope(&instance{move: m}, s.scope):
-		return
 	case m.calls():
 		for _, let := range a.lets {
 			for i, d := range let.Op.Definitions() {
-				if a.size++; d.Name.Equal(m.Op.Decl()) {
+				a.size++
+				if d.Name.Equal(m.Op.Decl()) {
 					next.bodies = append(next.bodies, a.body(let, i))
 				}
 			}
@@ -242,28 +240,28 @@ func (a *arena) expand(s *state, m *move) {
 		if m.kind == logic.KindLet && i < len(m.Children)-1 {
 			next.operands = append(next.operands, a.body(m, i).state)
 		} else {
-			next.operands = append(next.operands, a.state(child, inner))
+			next.operands = append(next.operands, a.state(child, a.frame(below)))
 		}
 	}
 	s.steps = append(s.steps, next)
 }
 
 // trim removes the steps that derive nothing, and files the rest by scope.
-func (a *arena) trim(meter Meter) {
-	barren := func(s *step) bool {
+func (a *arena) trim(meter sched.Meter) {
+	unproductive := func(s *transition) bool {
 		return slices.ContainsFunc(s.operands, func(operand *state) bool { return !operand.productive })
 	}
 	for changed := true; changed; {
 		changed = false
 		for _, s := range slices.Backward(a.states) {
 			meter.Spend(10 + 10*len(s.steps))
-			if !s.productive && (s.instances != nil || slices.ContainsFunc(s.steps, func(s *step) bool { return !barren(s) })) {
+			if !s.productive && (s.instances != nil || slices.ContainsFunc(s.steps, func(s *transition) bool { return !unproductive(s) })) {
 				s.productive, changed = true, true
 			}
 		}
 	}
 	for _, s := range slices.Backward(a.states) {
-		s.steps = slices.DeleteFunc(s.steps, barren)
+		s.steps = slices.DeleteFunc(s.steps, unproductive)
 		if a.Nonterminals[s.nonterminal].Sort == "" {
 			s.scope.formulas = append(s.scope.formulas, s)
 			continue
@@ -284,7 +282,7 @@ type way struct {
 
 // ways lists all for the value want at the left position. Under the strong
 // Kleene tables, operands that are undefined add none.
-func (s *step) ways(want int) []way {
+func (s *transition) ways(want int) []way {
 	either := [2]int{-1, -1}
 	switch s.kind {
 	case logic.KindNot:

@@ -5,47 +5,38 @@ import (
 	"math"
 
 	"github.com/folk-synth/folk/internal/combin"
+	"github.com/folk-synth/folk/internal/container"
+	"github.com/folk-synth/folk/synth/internal/sched"
 )
 
-// A Meter paces the game and accounts for its memory, as a job of the scheduler does.
-type Meter interface {
-	Spend(units int)
-	TryReserve(bytes int64) bool
-}
-
-// A budget is a meter with a memory limit of the game's own.
+// A budget is the game's account. The game can do without any of its tables, so
+// it only ever tries to reserve.
 type budget struct {
-	Meter
-	free int64
+	sched.Account
+	// evaluation is the context for the plain evaluator. The meter ends the game,
+	// so it need not end itself.
+	evaluation context.Context
 }
 
-// take reserves bytes, or returns them if negative.
-func (b *budget) take(bytes int) bool {
-	if bytes >= huge || int64(bytes) > b.free || !b.TryReserve(int64(bytes)) {
-		return false
-	}
-	b.free -= int64(bytes)
-	return true
+func newBudget(meter sched.Meter, memory int64) *budget {
+	b := &budget{Account: sched.Account{Meter: meter, Limit: max(1, memory)}}
+	b.evaluation = sched.Metered(context.Background(), b)
+	return b
 }
 
-// restore returns all that was taken since free bytes were left.
-func (b *budget) restore(free int64) {
-	b.TryReserve(b.free - free)
-	b.free = free
-}
+// take tries to reserve bytes.
+func (b *budget) take(bytes int) bool { return bytes < huge && b.TryReserve(int64(bytes)) }
 
-// context returns a context for the plain evaluator, which looks at it once
-// every thousand steps. Each look is billed, so evaluation is paced like the rest.
-func (b *budget) context() context.Context { return billing{context.Background(), b} }
+func (b *budget) release(bytes int) { b.Reserve(-int64(bytes)) }
 
-type billing struct {
-	context.Context
-	meter Meter
-}
-
-func (c billing) Err() error {
-	c.meter.Spend(40_000)
-	return nil
+func (b *budget) interner() container.Interner[int32] {
+	return container.Interner[int32]{Reserve: func(bytes int) bool {
+		if !b.take(bytes) {
+			return false
+		}
+		b.Spend(max(0, bytes))
+		return true
+	}}
 }
 
 // huge stands for any size that is too large to allocate. A few can be added.

@@ -3,13 +3,15 @@ package game
 import (
 	"slices"
 
+	"github.com/folk-synth/folk/internal/container"
+	"github.com/folk-synth/folk/synth/internal/sched"
 	"github.com/folk-synth/folk/synth/internal/task"
 )
 
 // classify splits classes of points by their types over width names. It keeps only
 // the contested ones, and leaves out the points that are beyond the tier.
-func (m *match) classify(classes [][]int, width int) (types [][]int, ok bool) {
-	defer m.restore(m.free)
+func (m *prover) classify(classes [][]int, width int) (types [][]int, ok bool) {
+	defer m.Rewind(m.Bytes)
 	grids := make([]*grid, len(m.Examples))
 	gridOf := func(p int) *grid {
 		example := m.points[p].example
@@ -48,12 +50,13 @@ func (m *match) classify(classes [][]int, width int) (types [][]int, ok bool) {
 		if !ok {
 			return nil, false
 		}
-		switch classes := m.partition(group, colourOf); {
+		classes := m.partition(group, colourOf)
+		switch {
 		case !split:
 			types = append(types, classes...)
 		case movable:
-			palettes := r.palettes()
-			groups = append(groups, m.partition(union(classes), func(p int) uint64 { return palettes[gridOf(p)] })...)
+			colourSets := r.colourSets()
+			groups = append(groups, m.partition(union(classes), func(p int) uint64 { return colourSets[gridOf(p)] })...)
 		default:
 			groups = append(groups, union(classes))
 		}
@@ -62,7 +65,7 @@ func (m *match) classify(classes [][]int, width int) (types [][]int, ok bool) {
 }
 
 // partition returns the contested classes of points with equal keys.
-func (m *match) partition(points []int, key func(p int) uint64) [][]int {
+func (m *prover) partition(points []int, key func(p int) uint64) [][]int {
 	var classes [][]int
 	numbers := map[uint64]int{}
 	for _, p := range points {
@@ -77,7 +80,7 @@ func (m *match) partition(points []int, key func(p int) uint64) [][]int {
 }
 
 // uncontested reports whether a class can link no source to another point that is a target.
-func (m *match) uncontested(class []int) bool {
+func (m *prover) uncontested(class []int) bool {
 	return len(class) < 2 ||
 		!slices.ContainsFunc(class, func(p int) bool { return m.points[p].source() }) ||
 		!slices.ContainsFunc(class, func(p int) bool { return m.points[p].target() })
@@ -86,13 +89,14 @@ func (m *match) uncontested(class []int) bool {
 // types numbers the points by their contested types over all names, and gives the
 // others -1. Most points part over fewer names, where tables are far smaller. It
 // returns nil if memory runs out.
-func (m *match) types() []int {
-	classes, names := [][]int{indices(len(m.points))}, len(m.lang.names)
+func (m *prover) types() []int {
+	classes, names := [][]int{container.Indices[int](len(m.points))}, len(m.lang.names)
 	for width := m.lang.narrowest(); width <= names; width++ {
-		var ok bool
-		if classes, ok = m.classify(classes, width); !ok {
+		finer, ok := m.classify(classes, width)
+		if !ok {
 			return nil
 		}
+		classes = finer
 	}
 	numbers := slices.Repeat([]int{-1}, len(m.points))
 	for number, class := range classes {
@@ -104,7 +108,7 @@ func (m *match) types() []int {
 }
 
 // byTypes links points of one type.
-func (m *match) byTypes() Outcome {
+func (m *prover) byTypes() Outcome {
 	classes := m.types()
 	if classes == nil {
 		return Outcome{}
@@ -120,8 +124,8 @@ func (m *match) byTypes() Outcome {
 
 // Classes numbers the task's examples, from 0, by the types of its grammar,
 // which must be first-order. It returns nil if they do not fit in the memory.
-func Classes(meter Meter, memory int64, t *task.Task) []int {
-	m := newMatch(&budget{meter, memory}, newLanguage(t), t.Restrict(nil))
+func Classes(meter sched.Meter, memory int64, t *task.Task) []int {
+	m := newProver(newBudget(meter, memory), newLanguage(t), t.Restrict(nil))
 	for example := range t.Examples {
 		m.points = append(m.points, point{example: example, positive: true, negative: true})
 	}

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/folk-synth/folk/logic"
+	"github.com/folk-synth/folk/synth/internal/sched"
 )
 
 // A closure finds, for each nonterminal, the pairs of values that one of its
@@ -16,7 +17,7 @@ import (
 // The order of the search depends only on which results coincide, never on the
 // numbers of the elements.
 type closure struct {
-	meter Meter
+	meter sched.Meter
 	items [][]item       // by nonterminal
 	index map[[3]int]int // of the items beyond the first few of a nonterminal
 	count int
@@ -46,7 +47,7 @@ type tuple struct {
 // fewItems is how many items are quicker to scan than to look up.
 const fewItems = 16
 
-func newClosure(meter Meter, l *language) *closure {
+func newClosure(meter sched.Meter, l *language) *closure {
 	return &closure{meter: meter, items: make([][]item, len(l.Nonterminals)), index: map[[3]int]int{}}
 }
 
@@ -68,7 +69,8 @@ func (c *closure) run(moves []*move, left, right position, indirect func(int)) {
 		c.meter.Spend(10 + len(c.items) + 12*len(moves))
 		for i, m := range moves {
 			seen := c.seen[i]
-			switch c.seen[i] = c.count; {
+			c.seen[i] = c.count
+			switch {
 			case seen == c.count, seen >= 0 && len(m.Children) == 0:
 			case m.variable >= 0:
 				c.add(m, left.elements[m.variable], right.elements[m.variable], nil)
@@ -86,8 +88,10 @@ func (c *closure) run(moves []*move, left, right position, indirect func(int)) {
 func (c *closure) add(m *move, a, b int, picks []int) {
 	at := -1
 	if a >= 0 && b >= 0 {
-		if at = c.find(m.Left, a, b); at < 0 {
-			if at = len(c.items[m.Left]); at >= fewItems {
+		at = c.find(m.Left, a, b)
+		if at < 0 {
+			at = len(c.items[m.Left])
+			if at >= fewItems {
 				c.index[[3]int{m.Left, a, b}] = at
 			}
 			c.items[m.Left] = append(c.items[m.Left], item{[2]int{a, b}, m, len(c.picks), c.count})
@@ -150,7 +154,8 @@ func (c *closure) firstTuple(m *move) bool {
 func (c *closure) nextTuple() bool {
 	t := &c.tuple
 	for i := range t.picks {
-		if t.picks[i]++; t.picks[i] < t.bounds[i] {
+		t.picks[i]++
+		if t.picks[i] < t.bounds[i] {
 			return true
 		}
 		t.picks[i] = 0

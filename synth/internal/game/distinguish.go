@@ -4,20 +4,20 @@ import (
 	"github.com/folk-synth/folk/logic"
 )
 
-// A spot is a position of a grid.
-type spot struct {
+// A cell is a position of a grid.
+type cell struct {
 	*grid
 	index int
 }
 
-func (s spot) with(variable, element int) spot {
-	return spot{s.grid, s.grid.with(s.index, variable, element)}
+func (s cell) with(variable, element int) cell {
+	return cell{s.grid, s.grid.with(s.index, variable, element)}
 }
 
-func (s spot) position() position { return s.place(s.index, s.empty()) }
+func (s cell) position() position { return s.place(s.index, s.empty()) }
 
-// parting returns the first round in which two spots differ in colour, or never.
-func parting(p, q spot) int {
+// parting returns the first round in which two cells differ in colour, or never.
+func parting(p, q cell) int {
 	for round := range p.rounds {
 		if p.rounds[round][p.index] != q.rounds[round][q.index] {
 			return round
@@ -29,7 +29,7 @@ func parting(p, q spot) int {
 // distinguish returns a formula that is true at one point and false at another,
 // from their types over the fewest names. It need not be in the grammar, and is
 // nil if the types are equal, too large, or differ only in what is undefined.
-func (m *match) distinguish(p, q *point) *logic.Expr {
+func (m *prover) distinguish(p, q *point) *logic.Expr {
 	for width := m.lang.narrowest(); width <= len(m.lang.names); width++ {
 		grids := []*grid{m.lang.grid(m.board(p.example), width)}
 		if q.example != p.example {
@@ -39,27 +39,27 @@ func (m *match) distinguish(p, q *point) *logic.Expr {
 		if !m.within(max(left.size, right.size)) {
 			return nil
 		}
-		if e := m.distinguishSpots(grids, spot{left, left.at(p.tuple)}, spot{right, right.at(q.tuple)}); e != nil {
+		if e := m.distinguishCells(grids, cell{left, left.at(p.tuple)}, cell{right, right.at(q.tuple)}); e != nil {
 			return e
 		}
 	}
 	return nil
 }
 
-func (m *match) distinguishSpots(grids []*grid, p, q spot) *logic.Expr {
-	defer m.restore(m.free)
+func (m *prover) distinguishCells(grids []*grid, p, q cell) *logic.Expr {
+	defer m.Rewind(m.Bytes)
 	r := newRefinement(m.budget, m.lang, grids, true)
 	for split, ok := true, r.start(); ok && split; split, ok = r.step() {
 		if parting(p, q) != never {
-			w := typeWriter{r, newClosure(m, m.lang), map[[3]int32]*logic.Expr{}, m.lang.Has(logic.KindForall) && m.lang.Has(logic.KindOr)}
+			w := distinguisher{r, newClosure(m, m.lang), map[[3]int32]*logic.Expr{}, m.lang.Has(logic.KindForall) && m.lang.Has(logic.KindOr)}
 			return w.formula(p, q)
 		}
 	}
 	return nil
 }
 
-// A typeWriter writes out how two colours differ.
-type typeWriter struct {
+// A distinguisher writes out how two colours differ.
+type distinguisher struct {
 	*refinement
 	closure *closure
 	// known shares formulas by round and colours. One for round r nests at most r
@@ -69,7 +69,7 @@ type typeWriter struct {
 }
 
 // formula returns one that is true at p and false at q, or nil.
-func (w typeWriter) formula(p, q spot) *logic.Expr {
+func (w distinguisher) formula(p, q cell) *logic.Expr {
 	round := parting(p, q)
 	key := [3]int32{int32(round), p.rounds[round][p.index], q.rounds[round][q.index]}
 	e, seen := w.known[key]
@@ -86,24 +86,24 @@ func (w typeWriter) formula(p, q spot) *logic.Expr {
 	return e
 }
 
-func (w typeWriter) quantified(p, q spot, round int) *logic.Expr {
+func (w distinguisher) quantified(p, q cell, round int) *logic.Expr {
 	best, bestSide, bestVariable := opening{weight: huge}, 0, 0
-	spots := [2]spot{p, q}
+	cells := [2]cell{p, q}
 	for v, name := range w.lang.nameOf {
 		for side := 0; side < 2 && name < len(p.radix) && w.lang.quantified[name]; side++ {
-			own, other := spots[side], spots[1-side]
+			own, other := cells[side], cells[1-side]
 			o := bestOpening(w, own.sizes[v], other.sizes[v], round, func(a, b int) int { return parting(own.with(v, a), other.with(v, b)) })
 			if o.weight < best.weight {
 				best, bestSide, bestVariable = o, side, v
 			}
 		}
 	}
-	v, own, other := bestVariable, spots[bestSide].with(bestVariable, best.element), spots[1-bestSide]
+	v, own, other := bestVariable, cells[bestSide].with(bestVariable, best.element), cells[1-bestSide]
 	if bestSide == 1 && w.universal {
-		body := best.outplay(w.budget, w.lang, other.with(v, 0).position(), v, 1, func(b int) *logic.Expr { return w.formula(other.with(v, b), own) })
+		body := best.joinReplies(w.budget, w.lang, other.with(v, 0).position(), v, 1, func(b int) *logic.Expr { return w.formula(other.with(v, b), own) })
 		return orNil(logic.Forall(w.lang.variables[v], body))
 	}
-	body := best.outplay(w.budget, w.lang, other.with(v, 0).position(), v, 0, func(b int) *logic.Expr { return w.formula(own, other.with(v, b)) })
+	body := best.joinReplies(w.budget, w.lang, other.with(v, 0).position(), v, 0, func(b int) *logic.Expr { return w.formula(own, other.with(v, b)) })
 	e := orNil(logic.Exists(w.lang.variables[v], body))
 	if bestSide == 1 {
 		return negation(e)

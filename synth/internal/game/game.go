@@ -8,53 +8,45 @@
 //   - an isomorphism, which holds for any logic (isomorphism.go);
 //   - equal k-variable types, found for all points at once by partition
 //     refinement (refine.go);
-//   - a duel, the game on two structures in which Spoiler has only the moves
-//     that the grammar has (duel.go).
+//   - the pebble game on two structures, in which Spoiler has only the moves
+//     that the grammar has (pebbles.go).
 //
 // None is complete, so a lost game proves nothing.
 package game
 
 import (
-	"runtime"
 	"slices"
 
+	"github.com/folk-synth/folk/internal/combin"
+	"github.com/folk-synth/folk/internal/container"
+	"github.com/folk-synth/folk/internal/operator"
 	"github.com/folk-synth/folk/internal/rtg"
 	"github.com/folk-synth/folk/logic"
 	"github.com/folk-synth/folk/synth/internal/sched"
 	"github.com/folk-synth/folk/synth/internal/task"
 )
 
-// A separator from the game can be too long to read. One above readableSize is
-// offered only if nothing else is found while the engine sits out patience units
-// of work, and one above printableSize never is.
+// A separator from the game is long, and pruning it takes some work for each of
+// its nodes. The engine first waits for that long, up to longestWait, since others
+// mostly find a short one meanwhile. One above printableSize is never offered.
 const (
-	readableSize  = 5_000
+	unitsPerNode  = 10_000
+	longestWait   = 50_000_000
 	printableSize = 1_000_000
-	patience      = 1_000_000_000
 )
 
-// Engine refutes the task or offers a first solution. It ends as soon as any
-// engine has a solution, and leaves three quarters of the memory to the others.
-func Engine(t *task.Task, share int) task.Engine {
-	return task.Engine{Share: share, Run: func(job *task.Job) {
-		meter := untilFound{job}
-		switch outcome := Play(meter, job.MemoryLimit()/4, t); {
-		case outcome.Refutation != nil:
-			job.Refute(*outcome.Refutation)
-		case outcome.Separator != nil && outcome.Separator.Size() <= printableSize:
-			for idle := 0; outcome.Separator.Size() > readableSize && idle < patience; idle += patience / 1000 {
-				meter.Spend(patience / 1000)
-			}
-			job.Offer(outcome.Separator, t.Grammar.Cost(outcome.Separator))
-		}
-	}}
-}
+// Supports declares what the arguments hold for.
+var Supports = task.Support{Operators: operator.FirstOrder.With(logic.KindLet, logic.KindAtLeast), FreeRules: true}
 
-type untilFound struct{ *task.Job }
-
-func (j untilFound) Spend(units int) {
-	if j.Job.Spend(units); j.State().Found {
-		runtime.Goexit()
+// Search refutes the task or offers a first solution.
+func Search(job *task.Job, t *task.Task) {
+	outcome := Play(job, job.Memory(), t)
+	switch {
+	case outcome.Refutation != nil:
+		job.Refute(*outcome.Refutation)
+	case outcome.Separator != nil && outcome.Separator.Size() <= printableSize:
+		job.Spend(combin.Times(unitsPerNode, outcome.Separator.Size(), longestWait))
+		job.Offer(outcome.Separator, t.Grammar.Cost(outcome.Separator))
 	}
 }
 
@@ -67,13 +59,13 @@ type Outcome struct {
 }
 
 // Play tries every argument that fits in the memory.
-func Play(meter Meter, memory int64, t *task.Task) Outcome {
-	b := &budget{meter, memory}
+func Play(meter sched.Meter, memory int64, t *task.Task) Outcome {
+	b := newBudget(meter, memory)
 	lang := newLanguage(t)
 	// Each conflict costs a solution one fault among its own examples, so
 	// disjoint conflicts add up.
 	var conflicts []*sched.Refutation
-	rest, kept := t, indices(len(t.Examples))
+	rest, kept := t, container.Indices[int](len(t.Examples))
 	for {
 		outcome := play(b, lang, rest)
 		if outcome.Refutation == nil {
@@ -82,10 +74,11 @@ func Play(meter Meter, memory int64, t *task.Task) Outcome {
 			}
 			return outcome
 		}
-		if t.Tolerance == 0 || len(outcome.Refutation.Examples) == 0 {
+		if t.Strict() || len(outcome.Refutation.Examples) == 0 {
 			return outcome
 		}
-		if conflicts = append(conflicts, outcome.Refutation); len(conflicts) > t.Tolerance {
+		conflicts = append(conflicts, outcome.Refutation)
+		if !t.Admits(len(conflicts) * t.Lightest()) {
 			return Outcome{Refutation: tooManyConflicts(t, conflicts)}
 		}
 		kept = slices.DeleteFunc(kept, func(e int) bool { return slices.Contains(outcome.Refutation.Examples, e) })
@@ -98,25 +91,25 @@ func solves(b *budget, t *task.Task, e *logic.Expr) bool {
 	if t.Grammar.Cost(e) == rtg.Infinite {
 		return false
 	}
-	if t.Tolerance == 0 {
+	if t.Strict() {
 		return true
 	}
-	faults, err := t.Faults(b.context(), e)
-	return err == nil && len(faults) <= t.Tolerance
+	score, err := t.Score(b.evaluation, e)
+	return err == nil && score.Solves
 }
 
 // tiers bound the size of one example's tables. Every argument is tried within
 // a tier before the next, so a large example does not hide a small conflict.
 var tiers = []int{1 << 11, 1 << 15, 1 << 19, 1 << 25}
 
-// A match is the play on one task, which tolerates no fault.
-type match struct {
+// A prover is the play on one task, which tolerates no fault.
+type prover struct {
 	*budget
 	*sample
-	lang   *language
-	boards []*board // by example, made on demand
-	solos  []*solo
-	pool   pool
+	lang     *language
+	boards   []*board // by example, made on demand
+	reaches  []*reach
+	features []feature
 
 	limit   int  // the current tier
 	skipped bool // something was left for a later tier
@@ -125,24 +118,26 @@ type match struct {
 	arenaTried bool
 }
 
-// newMatch returns nil if the sample does not fit in memory.
-func newMatch(b *budget, lang *language, t *task.Task) *match {
+// newProver returns nil if the sample does not fit in memory.
+func newProver(b *budget, lang *language, t *task.Task) *prover {
 	s := newSample(b, t)
 	if s == nil {
 		return nil
 	}
-	return &match{budget: b, sample: s, lang: lang, limit: huge, boards: make([]*board, len(t.Examples)), solos: make([]*solo, len(t.Examples))}
+	return &prover{budget: b, sample: s, lang: lang, limit: huge, boards: make([]*board, len(t.Examples)), reaches: make([]*reach, len(t.Examples))}
 }
 
 func play(b *budget, lang *language, t *task.Task) Outcome {
-	defer b.restore(b.free)
-	m := newMatch(b, lang, t)
+	defer b.Rewind(b.Bytes)
+	m := newProver(b, lang, t)
 	if m == nil {
 		return Outcome{}
 	}
 	stages := []func() Outcome{m.byIsomorphism}
 	switch {
-	case lang.secondOrder:
+	case lang.secondOrder, lang.threshold > 0 && (lang.defines || t.Kind == task.Term):
+	case lang.threshold > 0: // types count, but duels do not
+		stages = append(stages, m.byTypes)
 	case t.Kind == task.Term:
 		stages = append(stages, m.byReach, m.byTermDuels)
 	case lang.defines:
@@ -154,7 +149,8 @@ func play(b *budget, lang *language, t *task.Task) Outcome {
 		var unfinished []func() Outcome
 		for _, stage := range stages {
 			m.skipped = false
-			if outcome := stage(); outcome != (Outcome{}) {
+			outcome := stage()
+			if outcome != (Outcome{}) {
 				return outcome
 			}
 			if m.skipped {
@@ -166,24 +162,17 @@ func play(b *budget, lang *language, t *task.Task) Outcome {
 	return Outcome{}
 }
 
-// within reports whether a size belongs to the current tier or an earlier one.
-func (m *match) within(size int) bool {
+// within reports whether a size belongs to the current tier or an earlier one. If
+// not, it notes that something was skipped.
+func (m *prover) within(size int) bool {
 	m.skipped = m.skipped || size > m.limit
 	return size <= m.limit
 }
 
-func (m *match) board(example int) *board {
+func (m *prover) board(example int) *board {
 	if m.boards[example] == nil {
 		m.Spend(300 + 50*len(m.lang.symbols))
 		m.boards[example] = m.lang.board(m.Examples[example])
 	}
 	return m.boards[example]
-}
-
-func indices(n int) []int {
-	all := make([]int, n)
-	for i := range all {
-		all[i] = i
-	}
-	return all
 }

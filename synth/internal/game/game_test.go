@@ -39,7 +39,9 @@ func (c *counter) TryReserve(bytes int64) bool {
 
 const plenty = 1 << 30
 
-func matchOf(t *task.Task) *match { return newMatch(&budget{&counter{}, plenty}, newLanguage(t), t) }
+func proverOf(t *task.Task) *prover {
+	return newProver(newBudget(&counter{}, plenty), newLanguage(t), t)
+}
 
 func describe(c testkit.Case) string {
 	return fmt.Sprintf("%v\ndemands %v, implications %v, tolerance %d", c.Grammar, c.Demands, c.Implications, c.Tolerance)
@@ -89,8 +91,8 @@ func TestTypesAgreeWithDuels(t *testing.T) {
 			c.Examples = append(c.Examples, cycles(t, rapid.SliceOfN(rapid.IntRange(2, 5), 1, 2).Draw(t, "cycles")...))
 			c.Demands = append(c.Demands, task.Demand{Example: want, Want: want})
 		}
-		duels := &tournament{match: matchOf(c.Task), typeMisses: maxMisses, duelMisses: maxMisses}
-		if byTypes := linked.count(matchOf(c.Task).byTypes().Refutation != nil); byTypes != duels.linked(0, 1) {
+		duels := &pairwise{prover: proverOf(c.Task), typeMisses: maxMisses, duelMisses: maxMisses}
+		if byTypes := linked.count(proverOf(c.Task).byTypes().Refutation != nil); byTypes != duels.linked(0, 1) {
 			t.Fatalf("the types say %v, and the duel does not", byTypes)
 		}
 	})
@@ -127,7 +129,7 @@ func TestIsomorphismOfRegularGraphs(t *testing.T) {
 		lengths := rapid.SliceOfN(rapid.IntRange(3, 6), 1, 3)
 		a := lengths.Draw(t, "a")
 		b := rapid.OneOf(lengths, rapid.Permutation(a), rapid.Just([]int{a[0] + a[len(a)-1]})).Draw(t, "b")
-		got := matchOf(pairOf(grammar.FirstOrder(graphs), cycles(t, a...), cycles(t, b...))).byIsomorphism().Isomorphic
+		got := proverOf(pairOf(grammar.FirstOrder(graphs), cycles(t, a...), cycles(t, b...))).byIsomorphism().Isomorphic
 		slices.Sort(a)
 		if want := slices.Equal(a, slices.Sorted(slices.Values(b))); got != want {
 			t.Fatalf("isomorphic: got %v, want %v", got, want)
@@ -180,7 +182,7 @@ func TestStopsOnceThereIsASolution(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	state := beside(t, problem, false, func(job *task.Job) { job.Offer(triangle, triangle.Size()) }, Engine(problem, 15))
+	state := beside(t, problem, false, func(job *task.Job) { job.Offer(triangle, triangle.Size()) }, engine(problem))
 	if state.Stop != sched.Exhausted || state.Work > 1e6 {
 		t.Errorf("got %+v", state)
 	}
@@ -208,8 +210,8 @@ func TestHoldsBackALongSeparator(t *testing.T) {
 		c.Examples = append(c.Examples, s)
 		c.Demands = append(c.Demands, task.Demand{Example: example, Want: bits.OnesCount(uint(example)) % 2})
 	}
-	state := beside(t, c.Task, true, func(*task.Job) {}, Engine(c.Task, 15))
-	if !state.Found || state.Cost <= readableSize || state.Work < patience {
+	state := beside(t, c.Task, true, func(*task.Job) {}, engine(c.Task))
+	if !state.Found || state.Cost <= 5_000 || state.Work < longestWait {
 		t.Errorf("found: %v, of size %d after %d units of work", state.Found, state.Cost, state.Work)
 	}
 }
@@ -222,7 +224,7 @@ func BenchmarkOverhead(b *testing.B) {
 	for count, name := range []string{"without", "with"} {
 		b.Run(name, func(b *testing.B) {
 			for b.Loop() {
-				state := beside(b, problem, true, search, slices.Repeat([]task.Engine{Engine(problem, 15)}, count)...)
+				state := beside(b, problem, true, search, slices.Repeat([]task.Engine{engine(problem)}, count)...)
 				b.ReportMetric(float64(state.Work), "units")
 			}
 		})
@@ -262,3 +264,9 @@ func BenchmarkPlay(b *testing.B) {
 		})
 	}
 }
+
+func engine(t *task.Task) task.Engine {
+	return task.Engine{Share: 15, UntilFound: true, Run: func(job *task.Job) { Search(job, t) }}
+}
+
+func (c *counter) Reserve(bytes int64) { c.TryReserve(bytes) }

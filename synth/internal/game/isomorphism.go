@@ -4,9 +4,10 @@ import (
 	"cmp"
 	"slices"
 
-	"github.com/folk-synth/folk/internal/combin"
+	"github.com/folk-synth/folk/internal/container"
 	"github.com/folk-synth/folk/logic"
 	"github.com/folk-synth/folk/structure"
+	"github.com/folk-synth/folk/synth/internal/sched"
 )
 
 // A shape is a structure with its elements numbered across sorts. Hashes of
@@ -45,7 +46,7 @@ func extent(sig *logic.Signature, s *structure.Structure) int {
 	return size
 }
 
-func newShape(meter Meter, sig *logic.Signature, s *structure.Structure) *shape {
+func newShape(meter sched.Meter, sig *logic.Signature, s *structure.Structure) *shape {
 	h := &shape{Structure: s, sig: sig, first: map[string]int{}}
 	for i, sort := range sig.Sorts() {
 		h.first[sort] = len(h.sorts)
@@ -68,7 +69,7 @@ func newShape(meter Meter, sig *logic.Signature, s *structure.Structure) *shape 
 		meter.Spend(400 + 5*len(cells))
 	}
 	for _, sort := range h.sorts {
-		h.colours = append(h.colours, combin.Mix(1, uint64(sort)))
+		h.colours = append(h.colours, container.Mix(1, uint64(sort)))
 	}
 	h.colours = h.spread(meter.Spend, h.colours)
 	return h
@@ -77,7 +78,7 @@ func newShape(meter Meter, sig *logic.Signature, s *structure.Structure) *shape 
 // spread mixes each element's colour with those in its rows, until that splits
 // no class or a few rounds have passed.
 func (h *shape) spread(spend func(int), colours []uint64) []uint64 {
-	const rounds = 16
+	const rounds = 16 // a long path would take a round for each element
 	classes := 0
 	for range rounds {
 		spend(h.cost)
@@ -86,10 +87,10 @@ func (h *shape) spread(spend func(int), colours []uint64) []uint64 {
 			for row := range slices.Chunk(cells, max(1, h.widths[symbol])) {
 				hash := uint64(symbol)
 				for _, e := range row {
-					hash = combin.Mix(hash, colours[e])
+					hash = container.Mix(hash, colours[e])
 				}
 				for place, e := range row {
-					next[e] += combin.Mix(hash, uint64(place))
+					next[e] += container.Mix(hash, uint64(place))
 				}
 			}
 		}
@@ -97,7 +98,8 @@ func (h *shape) spread(spend func(int), colours []uint64) []uint64 {
 		sorted := slices.Clone(colours)
 		slices.Sort(sorted)
 		before := classes
-		if classes = len(slices.Compact(sorted)); classes == before || classes == len(colours) {
+		classes = len(slices.Compact(sorted))
+		if classes == before || classes == len(colours) {
 			break
 		}
 	}
@@ -108,14 +110,14 @@ func (h *shape) spread(spend func(int), colours []uint64) []uint64 {
 func digest(colours []uint64) uint64 {
 	var sum uint64
 	for _, colour := range colours {
-		sum += combin.Mix(colour, 0)
+		sum += container.Mix(colour, 0)
 	}
 	return sum
 }
 
 // ordered lists the elements by sort and colour.
 func (h *shape) ordered(colours []uint64) []int {
-	order := indices(len(colours))
+	order := container.Indices[int](len(colours))
 	slices.SortStableFunc(order, func(a, b int) int {
 		return cmp.Or(cmp.Compare(h.sorts[a], h.sorts[b]), cmp.Compare(colours[a], colours[b]))
 	})
@@ -136,7 +138,8 @@ func (h *shape) carries(g *shape, image []int) bool {
 				args = append(args, image[e]-g.first[sorts[i]])
 			}
 			// A relation's row has the value 1 where a function's has its result.
-			if args = append(args, 1); table.At(args[:d.Arity()]...) != args[d.Arity()] {
+			args = append(args, 1)
+			if table.At(args[:d.Arity()]...) != args[d.Arity()] {
 				return false
 			}
 		}
@@ -146,7 +149,7 @@ func (h *shape) carries(g *shape, image []int) bool {
 
 // A matcher searches for isomorphisms until its work is used up.
 type matcher struct {
-	meter Meter
+	meter sched.Meter
 	work  int
 }
 
@@ -157,14 +160,16 @@ func (m *matcher) spend(units int) {
 
 // find looks for an isomorphism that maps each element of from to its partner in to.
 func (m *matcher) find(h, g *shape, from, to []int, left, right []uint64) bool {
-	if m.spend(100); m.work <= 0 || !slices.Equal(h.sorts, g.sorts) {
+	m.spend(100)
+	if m.work <= 0 || !slices.Equal(h.sorts, g.sorts) {
 		return false
 	}
 	left, right = slices.Clone(left), slices.Clone(right)
 	for i := range from {
-		left[from[i]], right[to[i]] = combin.Mix(left[from[i]], uint64(i)), combin.Mix(right[to[i]], uint64(i))
+		left[from[i]], right[to[i]] = container.Mix(left[from[i]], uint64(i)), container.Mix(right[to[i]], uint64(i))
 	}
-	if left, right = h.spread(m.spend, left), g.spread(m.spend, right); digest(left) != digest(right) {
+	left, right = h.spread(m.spend, left), g.spread(m.spend, right)
+	if digest(left) != digest(right) {
 		return false
 	}
 	m.spend(6 * h.cost)
@@ -209,41 +214,76 @@ func (h *shape) same(g *shape) bool {
 	return len(image) == len(g.sorts) && h.carries(g, image)
 }
 
-// byIsomorphism links isomorphic points. No logic tells them apart.
-func (m *match) byIsomorphism() Outcome {
-	defer m.restore(m.free)
-	shapes, classes := make([]*shape, len(m.Examples)), make([]int, len(m.points))
-	var whole uint64
+// isomorphisms finds which points are isomorphic, as far as the tier allows.
+type isomorphisms struct {
+	*prover
+	search  matcher
+	shapes  []*shape // by example
+	digests []uint64
+}
+
+func (m *prover) isomorphisms() *isomorphisms {
+	const searchPerCell = 1024 // the work for each cell that the tier allows an example
+	maps := &isomorphisms{m, matcher{m, times(m.limit, searchPerCell)}, make([]*shape, len(m.Examples)), make([]uint64, len(m.Examples))}
 	for p, at := range m.points {
-		if p == 0 || at.example != m.points[p-1].example {
-			m.Spend(500)
-			if size := extent(m.Signature, m.Examples[at.example]); m.within(size) && m.take(1000+24*size) {
-				shapes[at.example] = newShape(m, m.Signature, m.Examples[at.example])
-				whole = digest(shapes[at.example].colours)
-			}
+		if p > 0 && at.example == m.points[p-1].example {
+			continue
 		}
-		m.Spend(60)
-		classes[p] = -1
-		if h := shapes[at.example]; h != nil {
-			hash := whole
-			for _, e := range h.across(m.columns, at.tuple) {
-				hash = combin.Mix(hash, h.colours[e])
-			}
-			classes[p] = int(uint(hash) >> 1)
+		m.Spend(500)
+		size := extent(m.Signature, m.Examples[at.example])
+		if !m.within(size) || !m.take(1000+24*size) {
+			continue
 		}
+		maps.shapes[at.example] = newShape(m, m.Signature, m.Examples[at.example])
+		maps.digests[at.example] = digest(maps.shapes[at.example].colours)
 	}
-	search := matcher{m, times(m.limit, 1024)}
-	c := m.chase(func(p int) int { return classes[p] }, func(p, q int) bool {
-		if search.work <= 0 {
-			return false
-		}
-		h, g := shapes[m.points[p].example], shapes[m.points[q].example]
-		return search.find(h, g, h.across(m.columns, m.points[p].tuple), g.across(m.columns, m.points[q].tuple), h.colours, g.colours)
-	})
-	if m.skipped = m.skipped || search.work <= 0; c.chain == nil {
+	return maps
+}
+
+// class is equal for isomorphic points, and negative for those beyond the tier.
+func (maps *isomorphisms) class(p int) int { return maps.hash(p, maps.points[p].tuple) }
+
+// structureClass is class without regard to the tuple.
+func (maps *isomorphisms) structureClass(p int) int { return maps.hash(p, nil) }
+
+func (maps *isomorphisms) hash(p int, tuple []int) int {
+	maps.Spend(60)
+	h, hash := maps.shapes[maps.points[p].example], maps.digests[maps.points[p].example]
+	if h == nil {
+		return -1
+	}
+	for _, e := range h.across(maps.columns, tuple) {
+		hash = container.Mix(hash, h.colours[e])
+	}
+	return int(uint(hash) >> 1)
+}
+
+// linked reports whether an isomorphism was found between two points.
+func (maps *isomorphisms) linked(p, q int) bool {
+	return maps.find(p, q, maps.points[p].tuple, maps.points[q].tuple)
+}
+
+// sameStructure is linked without regard to the tuples.
+func (maps *isomorphisms) sameStructure(p, q int) bool { return maps.find(p, q, nil, nil) }
+
+func (maps *isomorphisms) find(p, q int, from, to []int) bool {
+	h, g := maps.shapes[maps.points[p].example], maps.shapes[maps.points[q].example]
+	found := !maps.exhausted() && maps.search.find(h, g, h.across(maps.columns, from), g.across(maps.columns, to), h.colours, g.colours)
+	maps.skipped = maps.skipped || maps.exhausted()
+	return found
+}
+
+func (maps *isomorphisms) exhausted() bool { return maps.search.work <= 0 }
+
+// byIsomorphism links isomorphic points. No logic tells them apart.
+func (m *prover) byIsomorphism() Outcome {
+	defer m.Rewind(m.Bytes)
+	maps := m.isomorphisms()
+	c := m.chase(maps.class, maps.linked)
+	if c.chain == nil {
 		return Outcome{}
 	}
 	return Outcome{Isomorphic: true, Refutation: m.refutation(c.chain, "correct or drop one of these examples", func(p, q *point) string {
-		return m.isomorphic(p, q, shapes[p.example].same(shapes[q.example]))
+		return m.isomorphic(p, q, maps.shapes[p.example].same(maps.shapes[q.example]))
 	})}
 }

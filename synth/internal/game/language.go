@@ -3,6 +3,7 @@ package game
 import (
 	"slices"
 
+	"github.com/folk-synth/folk/internal/operator"
 	"github.com/folk-synth/folk/internal/rtg"
 	"github.com/folk-synth/folk/logic"
 	"github.com/folk-synth/folk/structure"
@@ -20,8 +21,10 @@ type language struct {
 	names      [][]int // the variables of each name
 	quantified []bool  // by name
 	answers    int
+	threshold  int           // the highest of any counting quantifier, or 0
 	symbols    []*logic.Decl // that structures interpret
 	moves      [][]*move     // by nonterminal
+	moveOf     map[*rtg.Rule]*move
 	terms      []*move
 	atoms      []*move
 
@@ -39,7 +42,7 @@ type move struct {
 // calls reports whether the move applies a relation or function variable.
 func (m *move) calls() bool { return m.kind == logic.KindApply && m.variable < 0 && m.symbol < 0 }
 
-func (m *move) quantifies() bool { return m.kind == logic.KindExists || m.kind == logic.KindForall }
+func (m *move) quantifies() bool { return operator.Quantifies(m.kind) }
 
 // atomic reports whether the move's value follows from the values of terms.
 func (m *move) atomic() bool {
@@ -47,7 +50,7 @@ func (m *move) atomic() bool {
 }
 
 func newLanguage(t *task.Task) *language {
-	l := &language{Grammar: t.Grammar, answers: len(t.Free), moves: make([][]*move, len(t.Grammar.Nonterminals))}
+	l := &language{Grammar: t.Grammar, answers: len(t.Free), moveOf: map[*rtg.Rule]*move{}, moves: make([][]*move, len(t.Grammar.Nonterminals))}
 	for _, d := range slices.Concat(t.Free, t.Grammar.Variables) {
 		if d.Role() == logic.Variable && l.number(d) < 0 {
 			l.declare(d)
@@ -58,6 +61,7 @@ func newLanguage(t *task.Task) *language {
 		for _, rule := range nonterminal.Rules {
 			d := rule.Op.Decl()
 			m := &move{rule, rule.Op.Kind(), l.number(d), -1}
+			l.threshold = max(l.threshold, rule.Op.Threshold())
 			switch {
 			case m.kind == logic.KindLet:
 				l.defines = true
@@ -72,7 +76,8 @@ func newLanguage(t *task.Task) *language {
 				}
 				m.symbol = symbols[d.Name()]
 			}
-			if l.moves[n] = append(l.moves[n], m); nonterminal.Sort != "" {
+			l.moves[n], l.moveOf[rule] = append(l.moves[n], m), m
+			if nonterminal.Sort != "" {
 				l.terms = append(l.terms, m)
 			} else if m.atomic() {
 				l.atoms = append(l.atoms, m)

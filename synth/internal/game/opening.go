@@ -4,8 +4,10 @@ import (
 	"cmp"
 	"slices"
 
+	"github.com/folk-synth/folk/internal/container"
 	"github.com/folk-synth/folk/logic"
 	"github.com/folk-synth/folk/structure"
+	"github.com/folk-synth/folk/synth/internal/sched"
 )
 
 // never is the round of a win that does not come.
@@ -19,14 +21,15 @@ type opening struct {
 }
 
 // bestOpening finds the lightest choice whose replies all lose before a round.
-func bestOpening(meter Meter, choices, replies, before int, round func(choice, reply int) int) opening {
+func bestOpening(meter sched.Meter, choices, replies, before int, round func(choice, reply int) int) opening {
 	best, rounds := opening{weight: huge}, make([]int, 0, replies)
 	for choice := range choices {
 		weight := 0
 		for rounds = rounds[:0]; len(rounds) < replies && weight < best.weight; {
 			meter.Spend(40)
 			r := round(choice, len(rounds))
-			if rounds, weight = append(rounds, r), weight+1+r*r; r >= before {
+			rounds, weight = append(rounds, r), weight+1+r*r
+			if r >= before {
 				weight = huge
 			}
 		}
@@ -37,11 +40,11 @@ func bestOpening(meter Meter, choices, replies, before int, round func(choice, r
 	return best
 }
 
-// outplay joins formulas, each of which has the value want after one reply and
+// joinReplies joins formulas, each of which has the value want after one reply and
 // the other value after the opening, into one that has it after every reply: a
 // conjunction if want is false, and a disjunction if it is true. The replies move
 // a variable of a position. It returns nil if beat does.
-func (o opening) outplay(b *budget, l *language, at position, variable, want int, beat func(reply int) *logic.Expr) *logic.Expr {
+func (o opening) joinReplies(b *budget, l *language, at position, variable, want int, beat func(reply int) *logic.Expr) *logic.Expr {
 	var free []*logic.Decl
 	var elements []int
 	moved := 0
@@ -53,12 +56,12 @@ func (o opening) outplay(b *budget, l *language, at position, variable, want int
 			free, elements = append(free, l.variables[v]), append(elements, element)
 		}
 	}
-	replies := indices(len(o.rounds))
+	replies := container.Indices[int](len(o.rounds))
 	slices.SortStableFunc(replies, func(a, b int) int { return cmp.Compare(o.rounds[a], o.rounds[b]) })
 	var parts []part
-	beaten := newBitset(len(replies))
+	beaten := container.NewBits(len(replies))
 	for _, reply := range replies {
-		if beaten.has(reply) {
+		if beaten.Has(reply) {
 			continue
 		}
 		e := beat(reply)
@@ -66,13 +69,13 @@ func (o opening) outplay(b *budget, l *language, at position, variable, want int
 		if ev == nil {
 			return nil
 		}
-		settles := newBitset(len(replies))
+		settles := container.NewBits(len(replies))
 		for elements[moved] = range len(replies) {
 			if b.value(ev, at.Structure, elements) == want {
-				settles.set(elements[moved])
+				settles.Add(elements[moved])
 			}
 		}
-		beaten.add(settles)
+		beaten.Or(settles)
 		parts = append(parts, part{e, settles})
 	}
 	return join(b, parts, want)
@@ -91,7 +94,7 @@ func (b *budget) evaluator(e *logic.Expr, free []*logic.Decl) *structure.Evaluat
 // value returns -1 if the formula is undefined.
 func (b *budget) value(ev *structure.Evaluator, s *structure.Structure, elements []int) int {
 	b.Spend(150)
-	value, err := ev.Eval(b.context(), s, elements...)
+	value, err := ev.Eval(b.evaluation, s, elements...)
 	if err != nil {
 		return -1
 	}
@@ -102,23 +105,23 @@ func (b *budget) value(ev *structure.Evaluator, s *structure.Structure, elements
 // it decides the whole.
 type part struct {
 	expr    *logic.Expr
-	settles bitset
+	settles container.Bits
 }
 
 // join returns the conjunction of the parts if they settle cases by being false,
 // and their disjunction if by being true. It leaves out those that the others
 // make redundant, trying the largest first.
-func join(meter Meter, parts []part, decisive int) *logic.Expr {
+func join(meter sched.Meter, parts []part, decisive int) *logic.Expr {
 	slices.SortStableFunc(parts, func(a, b part) int { return cmp.Compare(a.expr.Size(), b.expr.Size()) })
 	for i := len(parts) - 1; i >= 0 && len(parts) > 1; i-- {
 		own := slices.Clone(parts[i].settles)
 		meter.Spend(len(parts) * (5 + len(own)))
 		for j, other := range parts {
 			if j != i {
-				own.remove(other.settles)
+				own.AndNot(other.settles)
 			}
 		}
-		if own.count() == 0 {
+		if own.Empty() {
 			parts = slices.Delete(parts, i, i+1)
 		}
 	}

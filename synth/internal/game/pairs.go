@@ -8,12 +8,12 @@ import (
 )
 
 // maxMisses is how often in a row a way of writing formulas may fail to give one
-// of the grammar before it is dropped.
+// of the grammar before it is dropped. The cause is mostly the grammar, not the pair.
 const maxMisses = 4
 
-// A tournament decides pairs of points one by one.
-type tournament struct {
-	*match
+// A pairwise decides pairs of points one by one.
+type pairwise struct {
+	*prover
 	typeMisses, duelMisses int
 	// roots keeps Spoiler's wins for one example against each other one, since
 	// the many points of a query ask for the same duels.
@@ -24,8 +24,8 @@ type tournament struct {
 
 // byDuels links the pairs on which Duplicator wins. If there is no conflict and
 // the other pairs have yielded formulas, it returns a separator.
-func (m *match) byDuels() Outcome {
-	t := &tournament{match: m, roots: map[int]matrix{}}
+func (m *prover) byDuels() Outcome {
+	t := &pairwise{prover: m, roots: map[int]matrix{}}
 	defer t.forgetRoots()
 	if m.lang.defines {
 		t.typeMisses, t.duelMisses = maxMisses, maxMisses
@@ -37,26 +37,28 @@ func (m *match) byDuels() Outcome {
 	return Outcome{Separator: m.cover(c)}
 }
 
-func (t *tournament) forgetRoots() {
-	t.take(-t.rootBytes)
+func (t *pairwise) forgetRoots() {
+	t.release(t.rootBytes)
 	clear(t.roots)
 	t.rootBytes = 0
 }
 
-func (t *tournament) linked(p, q int) bool {
+func (t *pairwise) linked(p, q int) bool {
 	if t.separated(p, q) {
 		return false
 	}
 	from, to := &t.points[p], &t.points[q]
 	if t.typeMisses < maxMisses {
-		if e := t.distinguish(from, to); t.learn(e) {
+		e := t.distinguish(from, to)
+		if t.learn(e) {
 			t.typeMisses = 0
 			return false
-		} else if e != nil || t.playable() != nil {
+		}
+		if e != nil || t.playable() != nil {
 			t.typeMisses++
 		}
 	}
-	left, right := t.contestants(from.example, to.example)
+	left, right := t.reachesOf(from.example, to.example)
 	if left == nil {
 		return false
 	}
@@ -80,10 +82,11 @@ func (t *tournament) linked(p, q int) bool {
 	return ok && !wins.has(a, b)
 }
 
-// contestants returns nil if the duel of two examples is beyond the tier.
-func (m *match) contestants(a, b int) (left, right *solo) {
-	if left = m.solo(a); left != nil {
-		right = m.solo(b)
+// reachesOf returns nil if the duel of two examples is beyond the tier.
+func (m *prover) reachesOf(a, b int) (left, right *reach) {
+	left = m.reach(a)
+	if left != nil {
+		right = m.reach(b)
 	}
 	if right == nil {
 		return nil, nil
@@ -110,8 +113,8 @@ func (m *match) contestants(a, b int) (left, right *solo) {
 
 // duel returns Spoiler's wins at the start state, and perhaps a formula for the
 // pair a, b. It reports false if the memory runs out.
-func (t *tournament) duel(left, right *solo, a, b int) (wins matrix, e *logic.Expr, ok bool) {
-	defer t.restore(t.free)
+func (t *pairwise) duel(left, right *reach, a, b int) (wins matrix, e *logic.Expr, ok bool) {
+	defer t.Rewind(t.Bytes)
 	d := newDuel(t.budget, left, right)
 	root := d.table(t.arena.states[0], 1)
 	if !d.play(func() bool { return t.Kind == task.Separate && root.wins().has(a, b) }) {
@@ -124,7 +127,7 @@ func (t *tournament) duel(left, right *solo, a, b int) (wins matrix, e *logic.Ex
 }
 
 // byTermDuels looks for two outputs that no term has together.
-func (m *match) byTermDuels() Outcome {
+func (m *prover) byTermDuels() Outcome {
 	var outputs []*point
 	for i := range m.points {
 		if m.points[i].positive {
@@ -133,7 +136,8 @@ func (m *match) byTermDuels() Outcome {
 	}
 	for i, q := range outputs {
 		for _, p := range outputs[:i] {
-			if left, right := m.contestants(p.example, q.example); left != nil && m.excludes(left, right, p.tuple[0], q.tuple[0]) {
+			left, right := m.reachesOf(p.example, q.example)
+			if left != nil && m.excludes(left, right, p.tuple[0], q.tuple[0]) {
 				return Outcome{Refutation: m.jointlyOutOfReach(p, q)}
 			}
 		}
@@ -143,8 +147,8 @@ func (m *match) byTermDuels() Outcome {
 
 // excludes reports whether it is proved that no term is a on the left board and
 // b on the right.
-func (m *match) excludes(left, right *solo, a, b int) bool {
-	defer m.restore(m.free)
+func (m *prover) excludes(left, right *reach, a, b int) bool {
+	defer m.Rewind(m.Bytes)
 	d, top := newDuel(m.budget, left, right), m.arena.states[0].scope
 	conditions := d.conditions(top)
 	reached := false

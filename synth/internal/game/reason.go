@@ -108,7 +108,8 @@ func (s *sample) refutation(chain []link, advice string, why func(p, q *point) s
 	var examples []int
 	for i, l := range chain {
 		p, q := &s.points[l[0]], &s.points[l[1]]
-		if examples = append(examples, p.example, q.example); i > 0 {
+		examples = append(examples, p.example, q.example)
+		if i > 0 {
 			clauses = append(clauses, s.spell(&s.points[chain[i-1][1]])+" implies "+s.spell(p))
 		}
 		if p != q {

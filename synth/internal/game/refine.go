@@ -3,7 +3,7 @@ package game
 import (
 	"slices"
 
-	"github.com/folk-synth/folk/internal/combin"
+	"github.com/folk-synth/folk/internal/container"
 	"github.com/folk-synth/folk/logic"
 )
 
@@ -52,7 +52,8 @@ func (g *grid) place(index int, p position) position {
 		digit := index % radix
 		index /= radix
 		for _, v := range g.lang.names[name] {
-			if p.elements[v] = digit - g.offset[v]; digit < g.offset[v] || p.elements[v] >= g.sizes[v] {
+			p.elements[v] = digit - g.offset[v]
+			if digit < g.offset[v] || p.elements[v] >= g.sizes[v] {
 				p.elements[v] = -1
 			}
 		}
@@ -66,7 +67,8 @@ func (g *grid) colours() []int32 { return g.rounds[len(g.rounds)-1] }
 //
 // The first colour tells which variables are bound and how the grammar's terms
 // and atoms come out. Each round adds, for each quantified name, the set of
-// colours that moving its pebble can lead to. Once a round splits no class,
+// colours that moving its pebble can lead to, each as often as it occurs, up to
+// the highest threshold of a counting quantifier. Once a round splits no class,
 // positions of one colour give every well-scoped tree without let the same
 // truth value, or the same item of their closures, or leave it undefined at
 // both. That is an induction on the tree: atoms and applications by the first
@@ -76,12 +78,12 @@ type refinement struct {
 	lang           *language
 	grids          []*grid
 	remember       bool // keep every round
-	colours, lines interner
+	colours, lines container.Interner[int32]
 	key            []int32
 }
 
 func newRefinement(b *budget, l *language, grids []*grid, remember bool) *refinement {
-	return &refinement{budget: b, lang: l, grids: grids, remember: remember, colours: interner{budget: b}, lines: interner{budget: b}}
+	return &refinement{budget: b, lang: l, grids: grids, remember: remember, colours: b.interner(), lines: b.interner()}
 }
 
 // start gives the first colours. It and step report false if memory runs out.
@@ -98,7 +100,8 @@ func (r *refinement) start() bool {
 	for _, g := range r.grids {
 		colours, p := make([]int32, g.size), g.empty()
 		for index := range colours {
-			if colours[index] = r.colours.number(r.atomicType(c, g.place(index, p))); r.colours.full {
+			colours[index] = r.colours.Number(r.atomicType(c, g.place(index, p)))
+			if r.colours.Full() {
 				return false
 			}
 		}
@@ -117,7 +120,8 @@ func (r *refinement) atomicType(c *closure, p position) []int32 {
 	})
 	word, used := int32(0), 0
 	push := func(bit int) {
-		if word, used = word<<1|int32(bit), used+1; used == 31 {
+		word, used = word<<1|int32(bit), used+1
+		if used == 31 {
 			c.trace, word, used = append(c.trace, word), 0, 0
 		}
 	}
@@ -140,9 +144,9 @@ func (r *refinement) step() (split, ok bool) {
 	for _, g := range r.grids {
 		most = max(most, slices.Max(g.colours()))
 	}
-	used := newBitset(int(most) + 1)
-	r.colours.reset()
-	r.lines.reset()
+	used := container.NewBits(int(most) + 1)
+	r.colours.Reset()
+	r.lines.Reset()
 	var sets []int32
 	for _, g := range r.grids {
 		old, next := g.colours(), g.colours()
@@ -161,16 +165,16 @@ func (r *refinement) step() (split, ok bool) {
 			}
 		}
 		for index, colour := range old {
-			used.set(int(colour))
+			used.Add(int(colour))
 			r.key = append(r.key[:0], colour)
 			for at := index; at < len(sets); at += g.size {
 				r.key = append(r.key, sets[at])
 			}
 			r.Spend(40)
-			next[index] = r.colours.number(r.key)
+			next[index] = r.colours.Number(r.key)
 		}
 	}
-	return r.colours.len() > used.count(), !r.colours.full && !r.lines.full
+	return r.colours.Len() > used.Len(), !r.colours.Full() && !r.lines.Full()
 }
 
 // collect gives each position the number of the set of colours along one name.
@@ -183,8 +187,7 @@ func (r *refinement) collect(g *grid, name int, colours, sets []int32) {
 			for at := first + stride; at < block+span; at += stride {
 				r.key = append(r.key, colours[at])
 			}
-			slices.Sort(r.key)
-			set := r.lines.number(slices.Compact(r.key))
+			set := r.lines.Number(container.SortCapped(r.key, max(1, r.lang.threshold)))
 			for at := first; at < block+span; at += stride {
 				sets[at] = set
 			}
@@ -192,15 +195,15 @@ func (r *refinement) collect(g *grid, name int, colours, sets []int32) {
 	}
 }
 
-// palettes returns a hash of each grid's set of colours.
-func (r *refinement) palettes() map[*grid]uint64 {
-	hashes, lastSeen := map[*grid]uint64{}, make([]int32, r.colours.len())
+// colourSets returns a hash of each grid's set of colours.
+func (r *refinement) colourSets() map[*grid]uint64 {
+	hashes, lastSeen := map[*grid]uint64{}, make([]int32, r.colours.Len())
 	for i, g := range r.grids {
 		r.Spend(50 + 3*g.size)
 		var hash uint64
 		for _, colour := range g.colours() {
 			if lastSeen[colour] != int32(i+1) {
-				lastSeen[colour], hash = int32(i+1), hash+combin.Mix(uint64(colour), 0)
+				lastSeen[colour], hash = int32(i+1), hash+container.Mix(uint64(colour), 0)
 			}
 		}
 		hashes[g] = hash

@@ -4,6 +4,8 @@ import (
 	"cmp"
 	"slices"
 
+	"github.com/folk-synth/folk/internal/container"
+	"github.com/folk-synth/folk/synth/internal/sched"
 	"github.com/folk-synth/folk/synth/internal/task"
 )
 
@@ -26,7 +28,7 @@ func (p *point) target() bool { return p.negative || len(p.implies) > 0 }
 // A sample lists the points of a task, those of small examples first.
 type sample struct {
 	*task.Task
-	meter   Meter
+	meter   sched.Meter
 	points  []point
 	columns []string // the sorts of a tuple
 }
@@ -44,7 +46,8 @@ func newSample(b *budget, t *task.Task) *sample {
 		for to < len(t.Demands) && t.Demands[to].Example == example {
 			to++
 		}
-		if demands[example] = t.Demands[from:to]; t.Kind == task.Term {
+		demands[example] = t.Demands[from:to]
+		if t.Kind == task.Term {
 			count += t.Examples[example].Size(t.Grammar.Nonterminals[0].Sort)
 		}
 	}
@@ -62,7 +65,8 @@ func newSample(b *budget, t *task.Task) *sample {
 	}
 	first := make([]int, len(t.Examples))
 	for _, example := range s.bySize() {
-		if first[example] = len(s.points); linked[example] && demands[example] == nil {
+		first[example] = len(s.points)
+		if linked[example] && demands[example] == nil {
 			s.points = append(s.points, point{example: example})
 		}
 		for _, d := range demands[example] {
@@ -84,7 +88,7 @@ func (s *sample) bySize() []int {
 			sizes[i] += example.Size(sort)
 		}
 	}
-	order := indices(len(sizes))
+	order := container.Indices[int](len(sizes))
 	slices.SortStableFunc(order, func(a, b int) int { return cmp.Compare(sizes[a], sizes[b]) })
 	return order
 }
@@ -95,7 +99,7 @@ func (s *sample) addDemand(d task.Demand) {
 		s.points = append(s.points, point{example: d.Example, tuple: d.Tuple, positive: d.Want == 1, negative: d.Want == 0})
 		return
 	}
-	elements := indices(s.Examples[d.Example].Size(s.columns[0]))
+	elements := container.Indices[int](s.Examples[d.Example].Size(s.columns[0]))
 	s.meter.Spend(30 * len(elements))
 	for e := range elements {
 		s.points = append(s.points, point{example: d.Example, tuple: elements[e : e+1], positive: e == d.Want, negative: e != d.Want})
@@ -128,7 +132,8 @@ func (s *sample) chase(class func(p int) int, linked func(p, q int) bool) conseq
 	linkedFrom := slices.Repeat([]int{unreached}, len(s.points))
 	impliedBy := slices.Clone(linkedFrom)
 	for p := range s.points {
-		if s.meter.Spend(50); s.points[p].positive {
+		s.meter.Spend(50)
+		if s.points[p].positive {
 			c.sources, impliedBy[p] = append(c.sources, p), -1
 		}
 		if k := class(p); k >= 0 && s.points[p].target() {
@@ -136,7 +141,8 @@ func (s *sample) chase(class func(p int) int, linked func(p, q int) bool) conseq
 		}
 	}
 	reach := func(p, q int) bool {
-		if linkedFrom[q] = p; s.points[q].negative {
+		linkedFrom[q] = p
+		if s.points[q].negative {
 			for ; q >= 0; q = impliedBy[linkedFrom[q]] {
 				c.chain = append(c.chain, link{linkedFrom[q], q})
 			}

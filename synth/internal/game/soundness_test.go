@@ -3,14 +3,16 @@ package game
 import (
 	"context"
 	"errors"
+	"fmt"
 	"regexp"
 	"slices"
 	"strings"
 	"testing"
 
 	"github.com/folk-synth/folk/grammar"
-	"github.com/folk-synth/folk/internal/combin"
+	"github.com/folk-synth/folk/internal/container"
 	"github.com/folk-synth/folk/internal/rtg"
+	"github.com/folk-synth/folk/internal/seeded"
 	"github.com/folk-synth/folk/logic"
 	"github.com/folk-synth/folk/structure"
 	"github.com/folk-synth/folk/synth/internal/exact"
@@ -82,7 +84,7 @@ func plant(t *rapid.T, c testkit.Case) *logic.Expr {
 			}
 			return least > max(room, nonterminals[n].MinCost)
 		})
-		seed = combin.Mix(seed, 0)
+		seed = container.Mix(seed, 0)
 		rule := rules[seed%uint64(len(rules))]
 		var operands []*logic.Expr
 		for _, child := range rule.Children {
@@ -122,18 +124,21 @@ func plant(t *rapid.T, c testkit.Case) *logic.Expr {
 	return best
 }
 
-// Each argument is tried alone, since in a match the first to settle a pair hides
+// Each argument is tried alone, since in a prover the first to settle a pair hides
 // the others.
 func checkPlanted(t *rapid.T, c testkit.Case) bool {
 	e := plant(t, c)
 	if e == nil {
 		return false
 	}
-	m := matchOf(c.Task)
+	m := proverOf(c.Task)
 	arguments := []func() Outcome{m.byIsomorphism, m.byReach, m.byDuels, m.byTypes}
-	if c.Kind == task.Term {
+	switch {
+	case m.lang.threshold > 0:
+		arguments = []func() Outcome{func() Outcome { return Play(&counter{}, plenty, c.Task) }}
+	case c.Kind == task.Term:
 		arguments = append(arguments[:2], m.byTermDuels)
-	} else if m.lang.defines {
+	case m.lang.defines:
 		arguments = arguments[:3]
 	}
 	for _, argument := range arguments {
@@ -141,8 +146,8 @@ func checkPlanted(t *rapid.T, c testkit.Case) bool {
 			t.Fatalf("%q, but %v is a solution\n%s", r.Reason, e, describe(c))
 		}
 	}
-	duels := &tournament{match: matchOf(c.Task), roots: map[int]matrix{}, typeMisses: maxMisses, duelMisses: maxMisses}
-	if c.Kind != task.Term && duels.chase(func(int) int { return 0 }, duels.linked).chain != nil {
+	duels := &pairwise{prover: proverOf(c.Task), roots: map[int]matrix{}, typeMisses: maxMisses, duelMisses: maxMisses}
+	if c.Kind != task.Term && m.lang.threshold == 0 && duels.chase(func(int) int { return 0 }, duels.linked).chain != nil {
 		t.Fatalf("a duel is lost, but %v is a solution\n%s", e, describe(c))
 	}
 	return len(c.Demands) > 0
@@ -154,6 +159,26 @@ func TestNeverRefutesAPlantedSolution(t *testing.T) {
 		planted.count(checkPlanted(t, testkit.Draw(t, testkit.Shape{Elements: 3, Examples: 6})))
 	})
 	planted.require(t, "had a planted solution", 60)
+}
+
+func TestNeverRefutesAPlantedCount(t *testing.T) {
+	var planted tally
+	rapid.Check(t, func(t *rapid.T) {
+		planted.count(checkPlanted(t, testkit.Draw(t, testkit.Shape{Elements: 4, Examples: 8}).WithCounting(t)))
+	})
+	planted.require(t, "had a planted solution", 60)
+}
+
+func TestTypesCountUpToTheThreshold(t *testing.T) {
+	for threshold, refuted := range map[int]bool{3: true, 4: false} {
+		g, err := grammar.Parse(graphs, fmt.Sprintf("S ::= exists>=%d x. S | not S | E(x, x)", threshold))
+		if err != nil {
+			t.Fatal(err)
+		}
+		if r := Play(&counter{}, plenty, pairOf(g, cycles(t, 3), cycles(t, 4))).Refutation; (r != nil) != refuted {
+			t.Errorf("counting to %d gives %+v", threshold, r)
+		}
+	}
 }
 
 func drawWithDefinitions(t *rapid.T) testkit.Case {
@@ -195,4 +220,100 @@ func TestNeverRefutesRareSolutions(t *testing.T) {
 			t.Errorf("%s: %s", c.name, r.Reason)
 		}
 	}
+}
+
+// A stingy meter refuses one request for memory, and if lasting all that follow it.
+type stingy struct {
+	counter
+	requests, refused int
+	lasting           bool
+}
+
+func (s *stingy) TryReserve(bytes int64) bool {
+	if bytes <= 0 {
+		return s.counter.TryReserve(bytes)
+	}
+	s.requests++
+	refuses := s.requests == s.refused || s.lasting && s.requests > s.refused
+	return !refuses && s.counter.TryReserve(bytes)
+}
+
+// underRefusals runs a check with all the memory that it asks for, and then with a
+// refusal at each of its requests, or at a spread of them if they are many.
+func underRefusals(check func(*stingy)) {
+	const most = 20
+	full := stingy{refused: -1}
+	check(&full)
+	for refused := 1; refused <= full.requests; refused += 1 + full.requests/most {
+		check(&stingy{refused: refused})
+		check(&stingy{refused: refused, lasting: true})
+	}
+}
+
+// A table that was cut short must not be taken for a complete one.
+func TestRefusedMemoryProvesNothingFalse(t *testing.T) {
+	var planted tally
+	rapid.Check(t, func(t *rapid.T) {
+		c := testkit.Draw(t, testkit.Shape{Elements: 3, Examples: 4})
+		switch seeded.Below(t, 4, "logic") {
+		case 0:
+			c = drawWithDefinitions(t)
+		case 1:
+			c = c.WithCounting(t)
+		}
+		e := plant(t, c)
+		if !planted.count(e != nil) {
+			return
+		}
+		underRefusals(func(meter *stingy) {
+			outcome := Play(meter, plenty, c.Task)
+			if outcome.Refutation != nil || outcome.Separator != nil && !c.Solves(outcome.Separator) || meter.held != 0 {
+				t.Fatalf("%+v after %+v, but %v is a solution\n%s", outcome, meter, e, describe(c))
+			}
+		})
+	})
+	planted.require(t, "had a planted solution", 50)
+}
+
+// A planted tree loses only the labels that are changed afterwards. With copies of
+// the examples, the floor often reaches that loss.
+func TestFloorStaysBelowAPlantedLoss(t *testing.T) {
+	var reached tally
+	rapid.Check(t, func(t *rapid.T) {
+		c := testkit.Draw(t, testkit.Shape{Elements: 3, Examples: 3})
+		if seeded.Below(t, 4, "counts") == 0 {
+			c = c.WithCounting(t)
+		}
+		e := plant(t, c)
+		if e == nil {
+			return
+		}
+		copies := slices.Clone(c.Demands)
+		for i := range copies {
+			d, values := &copies[i], 2
+			if c.Kind == task.Term {
+				values = c.Examples[d.Example].Size(e.Sort())
+			}
+			d.Example, d.Want = d.Example+len(c.Examples), seeded.Below(t, values, "label")
+		}
+		c.Examples, c.Demands = slices.Repeat(c.Examples, 2), append(c.Demands, copies...)
+		c = c.WithPrices(t)
+		faults, err := c.Faults(context.Background(), e)
+		if err != nil {
+			t.Fatal(err)
+		}
+		highest := 0
+		underRefusals(func(meter *stingy) {
+			if m := newProver(newBudget(meter, plenty), newLanguage(c.Task), c.Task); m != nil {
+				m.limit = tiers[0]
+				floor, _ := m.floor()
+				highest = max(highest, floor)
+			}
+		})
+		if highest > task.Loss(faults) {
+			t.Fatalf("the floor is %d, but %v loses %d under %+v\n%s", highest, e, task.Loss(faults), c.Objective, describe(c))
+		}
+		reached.count(highest > 0 && highest == task.Loss(faults))
+	})
+	reached.require(t, "had a floor that is reached", 20)
 }

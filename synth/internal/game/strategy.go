@@ -15,7 +15,7 @@ type strategy struct {
 }
 
 type win struct {
-	*table
+	*winSet
 	p, q int
 }
 
@@ -26,7 +26,8 @@ func (s strategy) formula(w win) *logic.Expr {
 	if !seen {
 		s.Spend(500 + 10*len(w.instances) + 100*len(w.steps))
 		for _, try := range []func(win) *logic.Expr{s.atom, s.quantified, s.connected} {
-			if e = try(w); e != nil {
+			e = try(w)
+			if e != nil {
 				break
 			}
 		}
@@ -56,7 +57,7 @@ func (s strategy) instance(st *state, p, q int, needs [2]int) *logic.Expr {
 	var best *logic.Expr
 	for i, instance := range st.instances {
 		has := func(side, index int) bool {
-			return needs[side] < 0 || s.sides[side].truths[st.number][i][needs[side]].has(index)
+			return needs[side] < 0 || s.sides[side].truths[st.number][i][needs[side]].Has(index)
 		}
 		if has(0, p) && has(1, q) {
 			s.Spend(800)
@@ -76,7 +77,8 @@ func (s strategy) connected(w win) *logic.Expr {
 			}
 			operands := make([]*logic.Expr, len(step.operands))
 			if other := 1 - way.operand; len(operands) == 2 {
-				if operands[other] = s.instance(step.operands[other], w.p, w.q, way.needs); operands[other] == nil {
+				operands[other] = s.instance(step.operands[other], w.p, w.q, way.needs)
+				if operands[other] == nil {
 					continue
 				}
 			}
@@ -89,8 +91,8 @@ func (s strategy) connected(w win) *logic.Expr {
 
 func (s strategy) quantified(w win) *logic.Expr {
 	best := opening{weight: huge}
-	var chosen *step
-	for _, step := range slices.DeleteFunc(slices.Clone(w.steps), func(step *step) bool { return !step.quantifies() }) {
+	var chosen *transition
+	for _, step := range slices.DeleteFunc(slices.Clone(w.steps), func(step *transition) bool { return !step.quantifies() }) {
 		side, after := step.chooser(w.want), s.after(w, step)
 		choices, replies := s.sides[side].sizes[step.variable], s.sides[1-side].sizes[step.variable]
 		o := bestOpening(s, choices, replies, w.wonIn(w.p, w.q), func(choice, reply int) int {
@@ -107,14 +109,14 @@ func (s strategy) quantified(w win) *logic.Expr {
 	other, after := 1-chosen.chooser(w.want), s.after(w, chosen)
 	first := after(best.element, 0)
 	at := s.sides[other].layouts[first.scope.number].place([2]int{first.p, first.q}[other], s.sides[other].empty())
-	body := best.outplay(s.budget, s.arena.language, at, chosen.variable, w.want^other, func(reply int) *logic.Expr {
+	body := best.joinReplies(s.budget, s.arena.language, at, chosen.variable, w.want^other, func(reply int) *logic.Expr {
 		return s.formula(after(best.element, reply))
 	})
 	return orNil(chosen.Op.With(body))
 }
 
 // after returns where the choice and the reply at a quantifier lead.
-func (s strategy) after(w win, step *step) func(choice, reply int) win {
+func (s strategy) after(w win, step *transition) func(choice, reply int) win {
 	name, body := s.arena.nameOf[step.variable], s.table(step.operands[0], w.want)
 	left, right := s.layouts(w.scope)
 	innerLeft, innerRight := s.layouts(body.scope)

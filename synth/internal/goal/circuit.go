@@ -1,5 +1,7 @@
 package goal
 
+import "math"
+
 // An outcome is a constant, or says that operands were pushed.
 type outcome uint8
 
@@ -27,21 +29,19 @@ type verdict struct {
 //
 // A literal is twice the number of a column, plus one if it is negated.
 type circuit struct {
-	compiled          int // the number of constraints; -1 after the context has changed
-	runs              []*frame
-	falsehood         int32 // from the literal for "true here" to that for "false here"
-	verdicts          []verdict
-	faults, lastFault int // the groups with a lost constraint: how many, and the latest
-	gates             []gate
-	inputs            []int32
-	pending           []int32 // a stack of literals, and of gates as their complements
-	shared            [][]memo
-	stamp             int64
-	visits            int
-	operandsPaid      int
-	values            []Vector // of the gates
-	one               [1]Vector
-	within            []Vector
+	compiled       int // the number of constraints; -1 after the context has changed
+	runs           []*frame
+	falsehood      int32 // from the literal for "true here" to that for "false here"
+	verdicts       []verdict
+	loss, lastLost int // the groups with a lost constraint: their weight, and the latest
+	gates          []gate
+	inputs         []int32
+	pending        []int32 // a stack of literals, and of gates as their complements
+	shared         [][]memo
+	stamp          int64
+	visits         int
+	wordsPaid      int      // of 4 bytes
+	values         []Vector // of the gates
 }
 
 // A memo remembers the operand for one fan of a shared edge.
@@ -56,10 +56,11 @@ func (c *Context) restart() {
 	for at := c.depth; at >= 0; at = c.frames[at].above {
 		c.runs = append(c.runs, &c.frames[at])
 	}
-	if c.falsehood = 1; c.runs[0].layout.Partial() {
+	c.falsehood = 1
+	if c.runs[0].layout.Partial() {
 		c.falsehood = int32(2 * 64 * c.runs[0].layout.Words)
 	}
-	c.compiled, c.stamp, c.faults, c.lastFault = 0, c.stamp+1, 0, -1
+	c.compiled, c.stamp, c.loss, c.lastLost = 0, c.stamp+1, 0, -1
 	c.verdicts, c.gates, c.inputs = c.verdicts[:0], c.gates[:0], c.inputs[:0]
 }
 
@@ -71,31 +72,49 @@ func (c *Context) verdict(i int) verdict {
 	if i < c.compiled {
 		return c.verdicts[i]
 	}
-	wishes, root := c.sample.Constraints[i].Any, len(c.runs)-1
-	conjunction, result := len(wishes) == 1, lost
+	demands, root := c.sample.Constraints[i].Any, len(c.runs)-1
+	conjunction, result := len(demands) == 1, lost
 	c.pending = c.pending[:0]
-	for _, wish := range wishes {
-		if o := c.descend(root, int32(wish.Lane), wish.Want, conjunction); o == won || o == open && result == lost {
+	for _, demand := range demands {
+		o := c.descend(root, int32(demand.Input), demand.Want, conjunction)
+		if o == won || o == open && result == lost {
 			result = o
 		}
 	}
 	if result == open {
 		c.close(0, conjunction)
 	}
-	if group := c.sample.Constraints[i].Group; result == lost && group != c.lastFault {
-		c.faults, c.lastFault = c.faults+1, group
+	if constraint := &c.sample.Constraints[i]; result == lost && constraint.Group != c.lastLost {
+		c.loss, c.lastLost = c.loss+constraint.Weight, constraint.Group
 	}
 	c.verdicts, c.compiled = append(c.verdicts, verdict{result, len(c.gates)}), i+1
 	c.charge(30)
 	return c.verdicts[i]
 }
 
-// charge pays for some work and the visits, and for operands that have outgrown
-// what [Context.meets] reserves with the gates.
+// visit counts points, and pays for them every few hundred microseconds.
+func (c *Context) visit(points int) {
+	const often = 1 << 16
+	c.visits += points
+	if c.visits > often {
+		c.charge(0)
+	}
+}
+
+// charge pays for some work and the visits, and for a large circuit as it grows.
+// [Context.meets] pays for a small one, but only once it has been compiled.
 func (c *Context) charge(work int) {
-	if operands := cap(c.inputs) + cap(c.pending); operands > max(c.operandsPaid, 1<<16) {
-		c.meter.Reserve(int64(4 * (operands - c.operandsPaid)))
-		c.operandsPaid = operands
+	const (
+		negligible = 1 << 16 // words; a quarter of a megabyte
+		gateWords  = 4
+	)
+	words := cap(c.inputs) + cap(c.pending) + gateWords*cap(c.gates)
+	if words > max(c.wordsPaid, negligible) {
+		if words >= math.MaxInt32 {
+			c.meter.Reserve(math.MaxInt64) // indices have 32 bits, and the kernel does not check them
+		}
+		c.meter.Reserve(4 * int64(words-c.wordsPaid))
+		c.wordsPaid = words
 	}
 	c.meter.Spend(work + 6*c.visits)
 	c.visits = 0
@@ -130,14 +149,15 @@ func (c *Context) literal(point, wantsFalse int32) int32 { return 2*point + want
 
 // fan pushes the operands of the quantifier above a run.
 func (c *Context) fan(run int, point int32, want int, all bool) outcome {
+	if c.runs[run].threshold > 1 {
+		return c.count(run, point, want)
+	}
 	fan, from := c.runs[run].edge.Fans[point], len(c.pending)
 	decisive := won
 	if all {
 		decisive = lost
 	}
-	if c.visits += int(fan.Count); c.visits > 1<<20 {
-		c.charge(0)
-	}
+	c.visit(int(fan.Count))
 	residues := c.runs[run].residues
 	for at, left := fan.First, fan.Count; left > 0; at, left = at+fan.Stride, left-1 {
 		// This is descend, with the commonest cases spared the call.
@@ -175,15 +195,12 @@ func (c *Context) sharedFan(run int, point int32, want int, all bool) outcome {
 	m := &c.shared[run][2*int(edge.Fans[point].First)+want]
 	if m.stamp != c.stamp {
 		from := len(c.pending)
-		if m.stamp, m.outcome = c.stamp, c.fan(run, point, want, all); m.outcome == open {
+		m.stamp, m.outcome = c.stamp, c.fan(run, point, want, all)
+		if m.outcome == open {
 			if len(c.pending) > from+1 {
 				c.close(from, all)
 			}
 			m.operand, c.pending = c.pending[from], c.pending[:from]
-		}
-		if c.visits > 1<<14 {
-			c.meter.Spend(5 * c.visits)
-			c.visits = 0
 		}
 	}
 	if m.outcome == open {
@@ -211,15 +228,3 @@ func (c *Context) close(from int, conjunction bool) {
 	c.gates = append(c.gates, g)
 	c.visits += 3
 }
-
-// Lost reports whether more groups of constraints fail, whatever fills the
-// hole, than the task tolerates.
-func (c *Context) Lost() bool {
-	for i := 0; i < len(c.sample.Constraints) && !c.KnownLost(); i++ {
-		c.verdict(i)
-	}
-	return c.KnownLost()
-}
-
-// KnownLost is Lost for the constraints that have been compiled.
-func (c *Context) KnownLost() bool { return c.compiled >= 0 && c.faults > c.sample.Task.Tolerance }

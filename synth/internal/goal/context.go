@@ -26,12 +26,16 @@ type residue struct {
 
 // A frame is the state after one symbol of the path.
 type frame struct {
-	residues [][2]residue // by word, then by the value wanted of the run
-	layout   *table.Layout
-	// The quantifier under which the run starts, and the frame above that.
+	residues   [][2]residue // by word, then by the value wanted of the run
+	layout     *table.Layout
+	quantifier     // under which the run starts
+	above      int // the frame above that
+}
+
+type quantifier struct {
 	edge      *table.Edge
 	universal bool
-	above     int
+	threshold int // if it counts
 }
 
 // A Context is a stack of symbols from the root to the hole. It is not safe for
@@ -47,12 +51,13 @@ type Context struct {
 // NewContext returns the context that is only a hole.
 func NewContext(s *sample.Sample, root *table.Layout, meter sched.Meter) *Context {
 	c := &Context{sample: s, meter: meter, depth: -1}
-	c.startRun(root, nil, false)
+	c.startRun(root, quantifier{})
 	return c
 }
 
 func (c *Context) push(layout *table.Layout) *frame {
-	if c.depth++; c.depth == len(c.frames) {
+	c.depth++
+	if c.depth == len(c.frames) {
 		c.frames = append(c.frames, frame{})
 	}
 	f := &c.frames[c.depth]
@@ -71,18 +76,23 @@ func (c *Context) Pop() { c.depth, c.compiled = c.depth-1, -1 }
 // Reset removes all symbols.
 func (c *Context) Reset() { c.depth, c.compiled = 0, -1 }
 
-func (c *Context) startRun(layout *table.Layout, edge *table.Edge, universal bool) {
+func (c *Context) startRun(layout *table.Layout, q quantifier) {
 	f := c.push(layout)
-	f.edge, f.universal, f.above = edge, universal, c.depth-1
+	f.quantifier, f.above = q, c.depth-1
 	for w := range f.residues {
 		all := ^uint64(0) >> max(0, 64*(w+1)-layout.Points)
 		f.residues[w] = [2]residue{{needs: [2]uint64{all, 0}}, {needs: [2]uint64{0, all}}}
 	}
 }
 
-// Quantify puts a quantifier above the hole. Its edge must be prepared.
+// Quantify puts forall or exists above the hole. Its edge must be prepared.
 func (c *Context) Quantify(kind logic.Kind, edge *table.Edge) {
-	c.startRun(edge.To, edge, kind == logic.KindForall)
+	c.startRun(edge.To, quantifier{edge: edge, universal: kind == logic.KindForall})
+}
+
+// AtLeast is Quantify for the counting quantifier.
+func (c *Context) AtLeast(threshold int, edge *table.Edge) {
+	c.startRun(edge.To, quantifier{edge: edge, threshold: threshold})
 }
 
 // Connect puts a connective above the hole, which becomes its operand number
@@ -93,12 +103,13 @@ func (c *Context) Quantify(kind logic.Kind, edge *table.Edge) {
 func (c *Context) Connect(kind logic.Kind, side int, sibling []uint64) (matters bool) {
 	f := c.push(c.frames[c.depth].layout)
 	before := &c.frames[c.depth-1]
-	f.edge, f.universal, f.above = before.edge, before.universal, before.above
+	f.quantifier, f.above = before.quantifier, before.above
 	partial := f.layout.Partial()
 	for w := range f.residues {
 		var isTrue, isFalse uint64
 		if sibling != nil {
-			if isTrue, isFalse = sibling[w], ^sibling[w]; partial {
+			isTrue, isFalse = sibling[w], ^sibling[w]
+			if partial {
 				isFalse = sibling[f.layout.Words+w]
 			}
 		}

@@ -42,7 +42,8 @@ func TestTallyCounts(t *testing.T) {
 			digits := slices.Clone(tally.digits[:])
 			portable := slices.Clone(digits)
 			addUnmet(digits, &met)
-			if addUnmetPortable(portable, &met); !slices.Equal(digits, portable) {
+			addUnmetPortable(portable, &met)
+			if !slices.Equal(digits, portable) {
 				t.Fatalf("got %x, want %x", digits, portable)
 			}
 			weight := rapid.IntRange(1, 40).Draw(t, "weight")

@@ -41,30 +41,27 @@ type Block struct {
 	columns []Vector
 }
 
-// ColumnBytes returns the memory that the columns of some fillers take.
-func ColumnBytes(layout *table.Layout, fillers int) int64 {
-	return int64((fillers+BlockSize-1)/BlockSize) * int64(64*64*layout.Width(false)+100)
-}
-
 // NewColumns transposes the tables of some fillers.
 func NewColumns(layout *table.Layout, fillers int, tableOf func(int) []uint64, meter sched.Meter) *Columns {
-	meter.Reserve(ColumnBytes(layout, fillers))
+	const vectorBytes, blockBytes = BlockSize / 8, 100 // a block without its columns
 	c, width := &Columns{}, layout.Width(false)
+	blocks := (fillers + BlockSize - 1) / BlockSize
+	meter.Reserve(int64(blocks) * (blockBytes + 64*vectorBytes*int64(width)))
 	var square [64]uint64
 	var tables [64][]uint64
 	for from := 0; from < fillers; from += 64 {
 		if from%BlockSize == 0 {
 			c.Blocks = append(c.Blocks, Block{columns: make([]Vector, 64*width)})
 		}
-		block, lane, n := &c.Blocks[from/BlockSize], from%BlockSize/64, min(64, fillers-from)
-		block.Present[lane] = ^uint64(0) >> (64 - n)
+		block, part, n := &c.Blocks[from/BlockSize], from%BlockSize/64, min(64, fillers-from)
+		block.Present[part] = ^uint64(0) >> (64 - n)
 		for i := range n {
 			tables[i] = tableOf(from + i)
 		}
 		for w := range width {
 			table.Gather(&square, tables[:n], w)
 			for p, word := range square {
-				block.columns[w<<6+p][lane] = word
+				block.columns[w<<6+p][part] = word
 			}
 			meter.Spend(450)
 		}
@@ -100,39 +97,6 @@ func (c *Context) meets(b *Block, i int, v verdict) *Vector {
 
 var nothing, everything = Vector{}, Vector{^uint64(0), ^uint64(0), ^uint64(0), ^uint64(0), ^uint64(0), ^uint64(0), ^uint64(0), ^uint64(0)}
 
-// Solutions returns the fillers of a block that complete the context to a
-// solution on the sample.
-func (c *Context) Solutions(b *Block) Vector {
-	// within[k] has the fillers with at most k faults in the groups so far.
-	c.within = c.within[:0]
-	for range min(c.sample.Task.Tolerance, len(c.sample.Constraints)) + 1 {
-		c.within = append(c.within, b.Present)
-	}
-	within, constraints := c.within, c.sample.Constraints
-	last, group := len(within)-1, everything
-	for i := range constraints {
-		met := c.meets(b, i, c.verdict(i))
-		for w := range group {
-			group[w] &= met[w]
-		}
-		if last > 0 && i+1 < len(constraints) && constraints[i+1].Group == constraints[i].Group {
-			continue
-		}
-		for k := last; k > 0; k-- {
-			for w := range group {
-				within[k][w] = within[k][w]&group[w] | within[k-1][w]
-			}
-		}
-		for w := range group {
-			within[0][w] &= group[w]
-		}
-		if group = everything; within[last].Empty() {
-			break
-		}
-	}
-	return within[last]
-}
-
 // A Tally holds a number for each filler of a block, one vector per binary digit.
 type Tally struct {
 	Base       int // what all fillers have in common
@@ -150,7 +114,8 @@ func (c *Context) Penalties(b *Block, weights []int, among Vector, limit int, t 
 	slack := limit
 	for i, weight := range weights {
 		v := c.verdict(i)
-		if met := c.meets(b, i, v); v.outcome == lost {
+		met := c.meets(b, i, v)
+		if v.outcome == lost {
 			t.Base, slack = t.Base+weight, slack-weight
 		} else if v.outcome == open && weight > 0 {
 			t.add(weight, met)
@@ -159,7 +124,8 @@ func (c *Context) Penalties(b *Block, weights []int, among Vector, limit int, t 
 		}
 		if slack < 0 {
 			leaders := among
-			if slack = limit - t.Least(&leaders); slack < 0 {
+			slack = limit - t.Least(&leaders)
+			if slack < 0 {
 				return false
 			}
 			c.meter.Spend(25)
@@ -168,33 +134,17 @@ func (c *Context) Penalties(b *Block, weights []int, among Vector, limit int, t 
 	return true
 }
 
-// Helping returns the fillers of a block that satisfy some of the conditions that
-// all must hold for a constraint with a weight. It follows Penalties on the same
-// block. A filler that meets no more constraints than another may still be closer.
-func (c *Context) Helping(b *Block, weights []int) Vector {
-	const enough = 6
-	var helping Vector
-	for i, looks := 0, 0; i < len(weights) && looks < enough; i++ {
-		if v := c.verdicts[i]; weights[i] > 0 && v.outcome == open {
-			disjunction := c.gates[v.end-1]
-			disjunction.conjunction = false
-			evaluate(c.one[:], []gate{disjunction}, c.inputs, b.columns, c.values)
-			for w := range helping {
-				helping[w] |= c.one[0][w]
-			}
-			looks++
-			c.meter.Spend(20 + inputEffort*int(disjunction.end-disjunction.literals))
-		}
-	}
-	return helping
-}
-
 // add gives a weight to the fillers that are not in met.
 func (t *Tally) add(weight int, met *Vector) {
 	t.most += weight
 	t.used = bits.Len(uint(t.most))
+	add(t.digits[:t.used], weight, met)
+}
+
+// add gives a weight to the fillers that are not in met, in a bit-sliced counter.
+func add(digits []Vector, weight int, met *Vector) {
 	for rest := uint(weight); rest != 0; rest &= rest - 1 {
-		addUnmet(t.digits[bits.TrailingZeros(rest):t.used], met)
+		addUnmet(digits[bits.TrailingZeros(rest):], met)
 	}
 }
 
@@ -229,6 +179,13 @@ func (t *Tally) Least(among *Vector) int {
 func (v *Vector) Keep(u *Vector) {
 	for w := range v {
 		v[w] &= u[w]
+	}
+}
+
+// Drop clears the bits that u has.
+func (v *Vector) Drop(u *Vector) {
+	for w := range v {
+		v[w] &^= u[w]
 	}
 }
 

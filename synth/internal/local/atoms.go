@@ -4,6 +4,7 @@ import (
 	"encoding/binary"
 	"slices"
 
+	"github.com/folk-synth/folk/internal/operator"
 	"github.com/folk-synth/folk/logic"
 	"github.com/folk-synth/folk/synth/internal/scope"
 	"github.com/folk-synth/folk/synth/internal/table"
@@ -54,7 +55,7 @@ func (w *walker) atomOf(e *logic.Expr) *atom {
 }
 
 func (w *walker) atomKey(key []byte, e *logic.Expr) (_ []byte, flat bool) {
-	key, flat = append(key, byte(e.Kind())), !scope.Quantifies(e.Kind())
+	key, flat = append(key, byte(e.Kind())), !operator.Quantifies(e.Kind())
 	if d := e.Decl(); d != nil {
 		key = append(binary.AppendUvarint(key, uint64(len(d.Name()))), d.Name()...)
 		key = append(binary.AppendUvarint(key, uint64(len(d.Sort()))), d.Sort()...)
@@ -93,7 +94,7 @@ func (w *walker) substitute(n *node, v, u int) *node {
 	case n.atom != nil:
 		to := slices.Clone(w.identity)
 		to[v] = u
-		return w.stock.literal(w.rename(n.atom, to), n.negated)
+		return w.arena.literal(w.rename(n.atom, to), n.negated)
 	case n.isQuantifier():
 		return n.with(0, w.substitute(n.operands[0], v, u))
 	}
@@ -108,7 +109,7 @@ func (w *walker) literalTable(a *atom, negated bool, layout *table.Layout) []uin
 			w.meter.Reserve(int64(4 * (1 + layout.Scope.Visible().Len()) * layout.Points))
 		}
 		built := false
-		tables = w.epoch.tables.get(tableKey{a.key, layout.Scope}, func() *[2][]uint64 {
+		tables = w.tables.get(tableKey{a.key, layout.Scope}, func() *[2][]uint64 {
 			built = true
 			l := w.unmetered.Layout(layout.Scope)
 			both := [2][]uint64{l.Eval(a.expr), make([]uint64, l.Width(false))}

@@ -3,6 +3,7 @@ package local
 import (
 	"slices"
 
+	"github.com/folk-synth/folk/internal/operator"
 	"github.com/folk-synth/folk/internal/rtg"
 	"github.com/folk-synth/folk/logic"
 	"github.com/folk-synth/folk/synth/internal/scope"
@@ -22,6 +23,7 @@ var moves = slices.Concat(
 	times(8, (*walker).flip),
 	times(8, (*walker).relocate),
 	times(15, (*walker).shiftQuantifier),
+	times(8, (*walker).hoist),
 	times(8, (*walker).rotate),
 	times(5, (*walker).repoint),
 	times(1, (*walker).regrow),
@@ -29,7 +31,7 @@ var moves = slices.Concat(
 
 func times(n int, m move) []move { return slices.Repeat([]move{m}, n) }
 
-func pick[T logic.Kind | int | *rtg.Rule](w *walker, items []T) T {
+func pick[T logic.Kind | int | head | *rtg.Rule](w *walker, items []T) T {
 	return items[w.random.IntN(len(items))]
 }
 
@@ -62,7 +64,7 @@ func (w *walker) withNewVariables(beside *node, kind logic.Kind) *node {
 	taken, uses := p.nodes[last].layout.Scope.Visible(), scope.Set{}
 	var added []addition
 	for _, v := range w.newVariables() {
-		a := addition{kind: pick(w, quantifiers), variable: pick(w, w.variables.Twins(v)), depth: w.random.IntN(last + 2)}
+		a := addition{head: w.anyQuantifier(pick(w, w.variables.Twins(v))), depth: w.random.IntN(last + 2)}
 		if twin := w.variables.Fresh(v, taken); twin >= 0 {
 			a.variable = twin
 		} else if beside != nil && beside.free.Has(a.variable) {
@@ -71,11 +73,11 @@ func (w *walker) withNewVariables(beside *node, kind logic.Kind) *node {
 			a.depth = max(a.depth, last)
 		}
 		if len(added) > 0 && w.chance(0.5) {
-			a.kind, a.depth = added[0].kind, max(a.depth, added[0].depth)
+			a.head, a.depth = added[0].binding(a.variable), max(a.depth, added[0].depth)
 		}
 		taken, uses, added = taken.With(a.variable), uses.With(a.variable), append(added, a)
 	}
-	n := w.stock.hole(uses)
+	n := w.arena.hole(uses)
 	for depth := last + 1; depth >= 0; depth-- {
 		if depth < last {
 			n = p.nodes[depth].with(p.sides[depth], n)
@@ -84,7 +86,7 @@ func (w *walker) withNewVariables(beside *node, kind logic.Kind) *node {
 		}
 		for _, a := range added {
 			if a.depth == depth {
-				n = quantifier(a.kind, a.variable, n)
+				n = quantifier(a.head, n)
 			}
 		}
 	}
@@ -107,12 +109,21 @@ func (w *walker) newVariables() []int {
 	return all[:n]
 }
 
-var quantifiers = []logic.Kind{logic.KindForall, logic.KindExists}
+// anyQuantifier picks a quantifier for a variable. If the grammar counts, one in
+// three does.
+func (w *walker) anyQuantifier(v int) head {
+	if len(w.counters) > 0 && w.chance(1.0/3) {
+		h := pick(w, w.counters)
+		h.variable, h.negated = v, w.chance(0.5)
+		return h
+	}
+	return head{kind: pick(w, []logic.Kind{logic.KindForall, logic.KindExists}), variable: v}
+}
 
 // An addition is a new quantifier above the node at a depth of a path.
 type addition struct {
-	kind            logic.Kind
-	variable, depth int
+	head
+	depth int
 }
 
 // delete drops an operand, or a quantifier in favour of another variable.
@@ -133,7 +144,8 @@ func (w *walker) otherVariable(layout *table.Layout, v int) int {
 	chosen, seen, d := -1, 0, w.variables.Decls[v]
 	for u := range layout.Scope.Visible().Without(v).All() {
 		if e := w.variables.Decls[u]; d.Role() == logic.Variable && e.Role() == logic.Variable && e.Sort() == d.Sort() {
-			if seen++; w.random.IntN(seen) == 0 {
+			seen++
+			if w.random.IntN(seen) == 0 {
 				chosen = u
 			}
 		}
@@ -159,7 +171,7 @@ func (w *walker) repoint(n *node) *node {
 	for top := w.random.IntN(depth + 1); depth > top; depth-- {
 		changed = p.nodes[depth-1].with(p.sides[depth-1], changed)
 	}
-	return p.rebuild(depth, quantifier(pick(w, quantifiers), twin, changed))
+	return p.rebuild(depth, quantifier(w.anyQuantifier(twin), changed))
 }
 
 // flip negates a subformula or changes its root.
@@ -167,8 +179,11 @@ func (w *walker) flip(n *node) *node {
 	switch {
 	case n.atom != nil || w.chance(0.25):
 		return w.path.replace(negate(n))
+	case n.isQuantifier() && len(w.counters) > 0:
+		return w.path.replace(quantifier(w.anyQuantifier(n.variable), n.operands[0]))
 	case n.isQuantifier():
-		return w.path.replace(quantifier(dual(n.kind), n.variable, n.operands[0]))
+		dual, _ := n.negation()
+		return w.path.replace(quantifier(dual, n.operands[0]))
 	case len(w.junctions) == 0:
 		return nil
 	}
@@ -222,7 +237,7 @@ func (w *walker) shiftQuantifier(n *node) *node {
 		if other.isQuantifier() && other.variable == q.variable && w.chance(0.5) {
 			other = other.operands[0]
 		}
-		return w.path.replace(quantifier(q.kind, q.variable, junction(n.kind, q.operands[0], other)))
+		return w.path.replace(quantifier(q.head, junction(n.kind, q.operands[0], other)))
 	}
 	if !n.isQuantifier() {
 		return nil
@@ -240,10 +255,28 @@ func (w *walker) shiftQuantifier(n *node) *node {
 	return nil
 }
 
+// hoist moves a quantifier to any place above it. Shifting it there takes many
+// steps, none of which gains anything before it passes one of the other kind.
+func (w *walker) hoist(n *node) *node {
+	p := &w.path
+	if !n.isQuantifier() || len(p.sides) == 0 {
+		return nil
+	}
+	body, top := n.operands[0], w.random.IntN(len(p.sides))
+	for depth := len(p.sides) - 1; depth >= top; depth-- {
+		if p.nodes[depth].free.Has(n.variable) {
+			return nil
+		}
+		body = p.nodes[depth].with(p.sides[depth], body)
+	}
+	return p.rebuild(top, n.with(0, body))
+}
+
 // regrow replaces a subformula by a random derivation, which reaches what no
 // edit of single symbols does in a grammar of large patterns.
 func (w *walker) regrow(n *node) *node {
-	if w.roles = w.spelling.rolesAt(&w.path, w.roles, &w.meter); len(w.roles) == 0 {
+	w.roles = w.spelling.rolesAt(&w.path, w.roles, &w.meter)
+	if len(w.roles) == 0 {
 		return nil
 	}
 	role := pick(w, w.roles)
@@ -264,26 +297,28 @@ func (w *walker) grow(nonterminal int, layout *table.Layout, depth int) *node {
 	role := w.spelling.roleOf[nonterminal]
 	rules := w.task.Grammar.Nonterminals[nonterminal].Rules
 	rule := pick(w, rules)
-	if view := w.poolOf(role, layout); len(view.fillers) > 0 && (depth <= 0 || rule.Op.Kind() < logic.KindNot) {
+	if view := w.poolOf(role, layout); len(view.fillers) > 0 && (depth <= 0 || isAtomic(rule.Op)) {
 		return w.filler(view, w.random.IntN(len(view.fillers)), role)
 	}
-	if w.meter.Spend(300); depth < deepest || rule.Op.Kind() < logic.KindNot {
+	w.meter.Spend(300)
+	if depth < deepest || isAtomic(rule.Op) {
 		return nil
 	}
-	if scope.Quantifies(rule.Op.Kind()) {
+	if operator.Quantifies(rule.Op.Kind()) {
 		v := w.variables.Index(rule.Op.Decl())
 		if scopes := w.variables.Below(layout.Scope, rule); len(scopes) > 0 {
 			layout = layout.Edge(v, scopes[0]).To
 		} else {
 			return w.grow(nonterminal, layout, depth) // a twin's rule stands for this one
 		}
-		if layout.Points > w.maxPoints {
+		if layout.Points > w.mostPoints {
 			return nil
 		}
 	}
 	var operands [2]*node
 	for i, child := range rule.Children {
-		if operands[i] = w.grow(child, layout, depth-1); operands[i] == nil {
+		operands[i] = w.grow(child, layout, depth-1)
+		if operands[i] == nil {
 			return nil
 		}
 	}

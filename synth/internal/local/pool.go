@@ -50,7 +50,8 @@ func (c *cache[K, V]) get(key K, compute func() V) V {
 // never waits for a turn, since other walkers may be waiting for the result.
 type untilCancelled struct{ job *task.Job }
 
-func (untilCancelled) Reserve(int64) {}
+func (untilCancelled) Reserve(int64)         {}
+func (untilCancelled) TryReserve(int64) bool { return true }
 
 func (u untilCancelled) Spend(int) {
 	if u.job.Context().Err() != nil {
@@ -98,6 +99,14 @@ type sizeMask struct {
 	fillers goal.Vector
 }
 
+// fewLiterals leave room for compound fillers in a block, which is scanned at the
+// same cost whether full or not.
+const fewLiterals = goal.BlockSize / 8
+
+// largestFiller guards against a grammar whose smallest trees are huge. It is far
+// above the size of any literal, with room for weights.
+const largestFiller = 1000
+
 // newPool depends on nothing but its arguments' values, and so does the work that
 // it records, whichever walker comes to build it.
 func newPool(data *table.Data, key poolKey, job *task.Job) *pool {
@@ -106,12 +115,13 @@ func newPool(data *table.Data, key poolKey, job *task.Job) *pool {
 	b, layout := bank.New(space, bank.Flat, false), space.Layout(key.scope)
 	p := &pool{}
 	p.fillers, _ = b.Cell(key.nonterminal, layout, bank.Literals).Smallest(key.budget)
-	if len(p.fillers) < 64 {
+	if len(p.fillers) < fewLiterals {
 		if compound, _ := b.Cell(key.nonterminal, layout, bank.Flat).Smallest(goal.BlockSize - len(p.fillers)); len(compound) > 0 {
 			reached := compound[len(compound)-1].Size
 			p.fillers = slices.Concat(compound, slices.DeleteFunc(p.fillers, func(f bank.Class) bool { return f.Size <= reached }))
 		}
 	}
+	p.fillers = slices.DeleteFunc(p.fillers, func(f bank.Class) bool { return f.Size > largestFiller })
 	// A constant would often score best, by leaving the formula as it is.
 	if varying := slices.DeleteFunc(slices.Clone(p.fillers), isConstant); len(varying) > 0 {
 		p.fillers = varying
@@ -147,13 +157,13 @@ type poolView struct {
 }
 
 func (w *walker) poolOf(role int, layout *table.Layout) *poolView {
-	key := poolKey{w.spelling.nonterminals[role/2], layout.Scope, w.poolBudget}
+	key := poolKey{w.spelling.nonterminals[role/2], layout.Scope, w.stage.poolBudget}
 	view := w.pools[key]
 	if view == nil {
 		built := false
 		p := w.epoch.pools.get(key, func() *pool {
 			built = true
-			return newPool(w.epoch.data, key, w.job)
+			return newPool(w.data, key, w.job)
 		})
 		view = &poolView{p, map[int]*node{}}
 		w.pools[key] = view
@@ -168,7 +178,7 @@ func (w *walker) filler(view *poolView, i, role int) *node {
 		f := view.fillers[i]
 		w.meter.Reserve(int64(100 * f.Size))
 		view.read[i] = w.read(f.Expr())
-		w.stock.keep()
+		w.arena.keep()
 		w.meter.Spend(200 * f.Size)
 	}
 	if role&1 == 1 {

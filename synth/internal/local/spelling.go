@@ -21,16 +21,11 @@ const unspellable = 1 << 28
 type spelling struct {
 	nonterminals []int // by role, halved
 	roleOf       map[int]int
-	ways         map[wayKey][]way
+	ways         map[head][]way
 	negations    []way
 	// effort is the work that a large grammar adds to each node. That of a small
 	// one is part of the price of the node.
 	effort int
-}
-
-type wayKey struct {
-	kind     logic.Kind
-	variable int
 }
 
 // A way spells a node in a role by one rule, with its operands in roles of
@@ -42,8 +37,8 @@ type way struct {
 	swapped  bool // the rule's first child is the node's second operand
 }
 
-func newSpelling(g *rtg.Grammar, variables *scope.Variables) *spelling {
-	s := &spelling{roleOf: map[int]int{}, ways: map[wayKey][]way{}}
+func newSpelling(g *rtg.Grammar, variables *scope.Grammar) *spelling {
+	s := &spelling{roleOf: map[int]int{}, ways: map[head][]way{}}
 	for i, n := range g.Nonterminals {
 		if n.Sort == "" {
 			s.roleOf[i], s.nonterminals = 2*len(s.nonterminals), append(s.nonterminals, i)
@@ -60,30 +55,31 @@ func newSpelling(g *rtg.Grammar, variables *scope.Variables) *spelling {
 	return s
 }
 
-func (s *spelling) addWays(rule *rtg.Rule, negated int, variables *scope.Variables) {
+func (s *spelling) addWays(rule *rtg.Rule, negated int, variables *scope.Grammar) {
 	kind, w := rule.Op.Kind(), way{rule: rule, role: s.roleOf[rule.Left] + negated}
-	if kind < logic.KindNot {
+	if isAtomic(rule.Op) {
 		return
 	}
-	for i, child := range rule.Children {
-		w.operands[i] = s.roleOf[child] + negated
+	key, inward := headOf(rule.Op, variables), true
+	if kind == logic.KindImplies {
+		key.kind = logic.KindOr
 	}
-	key := wayKey{kind: kind}
+	if negated == 1 && kind != logic.KindIff {
+		key, inward = key.negation()
+	}
+	for i, child := range rule.Children {
+		w.operands[i] = s.roleOf[child] + negated*sign(inward)
+	}
 	switch kind {
 	case logic.KindNot:
 		w.operands[0] ^= 1
 		s.negations = append(s.negations, w)
 		return
 	case logic.KindImplies:
-		key.kind, w.operands[0] = logic.KindOr, w.operands[0]^1
+		w.operands[0] ^= 1
 	case logic.KindIff:
 		w.operands[0] ^= negated
-	case logic.KindForall, logic.KindExists:
-		key.variable = variables.Index(rule.Op.Decl())
 	default:
-	}
-	if negated == 1 {
-		key.kind = dual(key.kind)
 	}
 	ways := []way{w}
 	if kind == logic.KindIff {
@@ -97,7 +93,7 @@ func (s *spelling) addWays(rule *rtg.Rule, negated int, variables *scope.Variabl
 	}
 }
 
-func (s *spelling) waysOf(n *node) []way { return s.ways[wayKey{n.kind, n.variable}] }
+func (s *spelling) waysOf(n *node) []way { return s.ways[n.head] }
 
 func (s *spelling) noCosts() []int32 {
 	costs := make([]int32, 2*len(s.nonterminals))

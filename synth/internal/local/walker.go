@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/folk-synth/folk/logic"
+	"github.com/folk-synth/folk/structure"
 	"github.com/folk-synth/folk/synth/internal/goal"
 	"github.com/folk-synth/folk/synth/internal/sample"
 	"github.com/folk-synth/folk/synth/internal/sched"
@@ -13,27 +14,28 @@ import (
 	"github.com/folk-synth/folk/synth/internal/task"
 )
 
-// The settings of annealing, in units of one unmet constraint. They were chosen
-// by trial on problems with 48 examples, and checked on fresh ones.
 const (
-	nodePrice     = 0.3
-	temperature   = 0.2
-	patience      = 1500 // steps without a new low, in the shortest runs
-	reweighEvery  = 70   // steps
-	forgetting    = 0.1  // the chance that a met constraint loses weight
-	heaviest      = 30   // times largestSample, this stays below 1<<16
-	fromBest      = 0.25 // the chance that a run starts at the best solution
-	largestToEdit = 2000 // a solution larger than this is slower to shrink than to replace
+	// largestToEdit is the size past which a solution is slower to shrink than to replace.
+	largestToEdit = 300
+	// patience is the steps without a new low that end the shortest runs. It is about
+	// what it takes to try each move at each node of a formula of 40 nodes.
+	patience = 1500
+	// fromBest is the chance that a run starts at the best solution. The others find
+	// the small formulas that are nowhere near it.
+	fromBest = 0.5
 )
 
-// A walker anneals one formula after another.
+// A walker anneals one formula after another. It lasts for an epoch, and has a job
+// of its own in each stage.
 type walker struct {
-	*search
-	stage
-	epoch  *epoch
+	*epoch
+	stage  stage
+	index  int
 	job    *task.Job
 	meter  sched.Account
+	until  int64 // the work at which the stage ends
 	random *rand.Rand
+	runs   int
 
 	root      *table.Layout
 	unmetered *table.Space           // for what the walkers share
@@ -42,45 +44,36 @@ type walker struct {
 	atoms     map[string]*atom
 	pools     map[poolKey]*poolView
 
-	// The energy of a formula is the weight of the constraints that it does not
-	// meet, and a price for its size.
-	constraints []sample.Constraint // in the order in which the context tries them
-	weights     []int
-	nodePrice   float64
-	temperature float64
-	current     *node
-	energy      float64
-	threshold   float64 // the next formula is accepted up to this energy
+	mining
+	annealing
 
-	// almost fits the sample but not the counterexamples.
-	almost          *logic.Expr
-	counterexamples []int
-	full            bool // the walkers have used up their memory
+	// unchecked is the best formula on a sample of a task that allows errors, until it
+	// has been evaluated on the whole. Lowest is its cost, as far as the sample tells.
+	unchecked *node
+	lowest    int
+	refuted   *refuted
+	full      bool // the walkers have used up their memory
 
 	identity, renaming []int
 	path               path
 	roles              []int
-	stock              stock
+	arena              arena
 	tally              goal.Tally
 }
 
-func newWalker(s *search, e *epoch, st stage, number int, job *task.Job) *walker {
-	w := &walker{
-		search: s, epoch: e, stage: st, job: job,
-		random: rand.New(rand.NewPCG(uint64(st.number), uint64(number))),
-		atoms:  map[string]*atom{}, pools: map[poolKey]*poolView{}, evaluated: map[*table.Layout]bool{},
-		constraints: slices.Clone(e.data.Constraints), weights: slices.Repeat([]int{1}, len(e.data.Constraints)),
-	}
-	w.meter.Meter = job
-	w.root, w.unmetered = table.NewSpace(e.data, &w.meter).Root(), table.NewSpace(e.data, &sched.Account{})
-	w.context = goal.NewContext(&sample.Sample{Task: s.task, Constraints: w.constraints}, w.root, &w.meter)
-	for v := range s.variables.Decls {
+func (w *walker) setUp() {
+	w.random = rand.New(rand.NewPCG(uint64(w.stage.number)<<32+uint64(w.task.Constraints()), uint64(w.index)))
+	w.atoms, w.pools, w.evaluated = map[string]*atom{}, map[poolKey]*poolView{}, map[*table.Layout]bool{}
+	w.constraints, w.weights = slices.Clone(w.goals), make([]int, len(w.goals))
+	w.root, w.unmetered = table.NewSpace(w.data, &w.meter).Root(), table.NewSpace(w.data, &sched.Account{})
+	w.context = goal.NewContext(&sample.Sample{Task: w.task, Constraints: w.constraints}, w.root, &w.meter)
+	w.lowest = math.MaxInt
+	for v := range w.variables.Decls {
 		w.identity, w.renaming = append(w.identity, v), append(w.renaming, -1)
-		if s.variables.Root.Pinned.Has(v) {
+		if w.variables.Root.Pinned.Has(v) {
 			w.renaming[v] = v
 		}
 	}
-	return w
 }
 
 // chargeShared pays a walker's part of the work for something that all may use.
@@ -88,35 +81,51 @@ func newWalker(s *search, e *epoch, st stage, number int, job *task.Job) *walker
 // search. The memory is held by the one that did, since only the sum is read.
 func (w *walker) chargeShared(work, bytes int, built bool) {
 	if built {
-		w.epoch.bytes.Add(int64(bytes))
+		w.bytes.Add(int64(bytes))
 		w.job.Reserve(int64(bytes))
 	}
 	w.meter.Reserve(100)
-	w.meter.Spend(100 + 2*work/(w.walkers+1))
+	w.meter.Spend(100 + 2*work/(w.stage.walkers+1))
 }
+
+// interrupts reports whether the walker needs a new epoch at once.
+func (w *walker) interrupts() bool { return w.full || w.refuted != nil && w.task.Strict() }
 
 // over reports whether the stage has ended.
 func (w *walker) over() bool {
-	w.full = w.job.FamilyMemory() > w.bytes
-	return w.full || w.counterexamples != nil || w.meter.Work > w.work
+	w.full = w.job.FamilyMemory() > w.stage.bytes
+	return w.interrupts() || w.meter.Work > w.until
 }
 
-func (w *walker) run(number int) {
-	if w.mines && number < 2 {
-		w.anneal(w.mine(number, w.work*int64(w.walkers)/10), 1, patience)
+// run goes through a stage.
+func (w *walker) run(job *task.Job, st stage) {
+	w.job, w.meter.Meter, w.stage, w.until = job, job, st, w.meter.Work+st.work
+	if w.random == nil {
+		w.setUp()
 	}
-	for runs := 1; !w.over(); runs++ {
-		start := w.seed
-		if state := w.job.State(); state.Found {
-			start = state.Best
-		}
-		// A seed is new, and so deserves the first run.
-		if first := runs == 1 && number == 0; start != nil && start.Size() <= largestToEdit && (first || w.chance(fromBest)) {
-			// Heavy constraints keep a large solution from collapsing at once.
-			w.anneal(w.read(start), min(1<<w.random.IntN(6), heaviest), patience*luby(runs))
+	for !w.over() {
+		if w.shouldMine() {
+			w.mine()
 		} else {
-			w.anneal(nil, 1, patience*luby(runs))
+			w.restart()
 		}
+		w.checkLowest()
+	}
+}
+
+// restart anneals from the best formula so far, or from a random one.
+func (w *walker) restart() {
+	w.runs++
+	start := w.seed
+	// A seed is new, and so deserves the first run.
+	if state := w.job.State(); state.Found && (w.runs > 1 || start == nil) {
+		start = state.Best
+	}
+	steps := patience * luby(w.runs)
+	if start != nil && start.Size() <= largestToEdit && (w.runs == 1 || w.chance(fromBest)) {
+		w.anneal(w.read(start), steps)
+	} else {
+		w.anneal(nil, steps)
 	}
 }
 
@@ -133,138 +142,80 @@ func luby(i int) int {
 	}
 }
 
-// about varies a setting from run to run. With few constraints, each must count
-// for more nodes.
-func (w *walker) about(setting float64) float64 {
-	const ample = 48
-	return setting * math.Exp(w.random.Float64()-0.5) * math.Sqrt(float64(min(len(w.weights)+1, ample))/ample)
-}
-
-// anneal walks from a formula, or from a random one if that is nil, until it has
-// made some steps without reaching a new low.
-func (w *walker) anneal(from *node, weight, steps int) {
-	for i := range w.weights {
-		w.weights[i] = weight
-	}
-	w.nodePrice, w.temperature = w.about(nodePrice), w.about(temperature)
-	w.current, w.threshold = nil, math.Inf(1)
-	for w.consider(from); w.current == nil && !w.over(); {
-		w.consider(w.grow(0, w.root, w.random.IntN(3)))
-		w.stock.recall()
-	}
-	var measured *node
-	lowest := math.Inf(1)
-	for step := 1; step < steps && !w.over(); step++ {
-		if w.step(); w.current != measured {
-			measured = w.current
-			// Progress is judged without the weights, which drift.
-			faults := w.epoch.data.Faults(w.values(measured))
-			if plain := float64(weight*faults) + w.sizeEnergy(int(measured.costs[0])); plain < lowest {
-				lowest, step = plain, 0
-			}
+// report offers a formula with a loss on the sample if it is a better solution,
+// and tells whether it seems to be one.
+func (w *walker) report(n *node, loss int) bool {
+	size := int(n.costs[0])
+	cost := w.cost(size, loss)
+	switch {
+	case !w.whole() && !w.task.Strict():
+		// Formulas improve in bursts, and only the last is worth a pass over the task.
+		if cost >= w.lowest || size > w.job.Ceiling() {
+			return false
 		}
-		if step%reweighEvery == reweighEvery-1 {
-			w.reweigh()
+		w.unchecked, w.lowest = n, cost
+		w.arena.keep()
+		if w.job.Ceiling() >= sched.Unbounded-1 {
+			w.checkLowest() // any answer is better than none
 		}
+		return true
+	case cost > w.job.Ceiling():
+		return false
+	}
+	e := w.write(n)
+	counterexamples := w.data.Counterexamples(w.job, e, loss, 4+len(w.constraints)/8)
+	if counterexamples != nil {
+		w.refuted = &refuted{formula: e, counterexamples: counterexamples}
+		return true
+	}
+	cost, _ = w.task.Cost(w.task.Grammar.Cost(e), loss)
+	w.job.Offer(e, cost)
+	return true
+}
+
+func (w *walker) checkLowest() {
+	if n := w.unchecked; n != nil {
+		w.unchecked = nil
+		w.check(n)
 	}
 }
 
-func (w *walker) step() {
-	w.meter.Spend(300)
-	w.threshold = w.energy + w.temperature*w.random.ExpFloat64()
-	n := w.path.follow(w.current, w.random.IntN(w.current.count))
-	w.consider(moves[w.random.IntN(len(moves))](w, n))
-	w.stock.recall()
-}
-
-// reweigh makes the unmet constraints count for more, until the formula that
-// neglects them is no longer a local minimum.
-func (w *walker) reweigh() {
-	value := w.values(w.current)
-	for i, c := range w.constraints {
-		if met := c.Met(value); !met && w.weights[i] < heaviest && w.chance(0.5) {
-			w.weights[i]++
-		} else if met && w.weights[i] > 1 && w.chance(forgetting) {
-			w.weights[i]--
-		}
-	}
-	w.energy = float64(w.penalty(w.current)) + w.sizeEnergy(int(w.current.costs[0]))
-}
-
-// promote moves some constraints to the front.
-func (w *walker) promote(chosen func(sample.Constraint) bool) {
-	front := 0
-	for i, c := range w.constraints {
-		if chosen(c) {
-			w.constraints[front], w.constraints[i] = c, w.constraints[front]
-			w.weights[front], w.weights[i] = w.weights[i], w.weights[front]
-			front++
-		}
-	}
-	w.meter.Spend(15 * len(w.constraints))
-}
-
-// sizeEnergy doubles the price of the nodes that make a solution of no use.
-func (w *walker) sizeEnergy(cost int) float64 {
-	return w.nodePrice * float64(cost+max(0, cost-w.job.Ceiling()))
-}
-
-func (w *walker) values(n *node) func(lane int) int {
-	t := w.tableOf(n)
-	return func(lane int) int { return w.root.Value(t, false, lane) }
-}
-
-func (w *walker) penalty(n *node) int {
-	value, penalty := w.values(n), 0
-	for i, c := range w.constraints {
-		if !c.Met(value) {
-			penalty += w.weights[i]
-		}
-	}
-	w.meter.Spend(8 * len(w.weights))
-	return penalty
-}
-
-// admit places a raw formula, or returns nil if the grammar cannot spell it.
-func (w *walker) admit(raw *node) *node {
-	if raw == nil {
-		return nil
-	}
-	for _, form := range slices.Compact([]*node{dropIdle(raw), raw}) {
-		if n := w.place(form, w.root); n != nil && n.costs[0] < unspellable {
-			return n
-		}
-	}
-	return nil
-}
-
-// consider makes a raw formula the current one if its energy is within the
-// threshold. It offers any solution that it meets.
-func (w *walker) consider(raw *node) {
-	n := w.admit(raw)
-	if n == nil || w.sizeEnergy(int(n.costs[0])) > w.threshold {
+// check offers a formula if the plain evaluator finds it a better solution, and
+// keeps its counterexamples for the next sample.
+func (w *walker) check(n *node) {
+	e := w.write(n)
+	unmet, loss, ok := w.unmet(e)
+	if !ok {
 		return
 	}
-	cost, value, penalty := int(n.costs[0]), w.values(n), w.penalty(n)
-	solves := penalty == 0 || w.task.Tolerance > 0 && w.epoch.data.Faults(value) <= w.task.Tolerance
-	if solves && cost <= w.job.Ceiling() {
-		w.offer(n)
-		w.threshold = math.Inf(1)
+	size := w.task.Grammar.Cost(e)
+	if cost, solves := w.task.Cost(size, loss); solves {
+		w.job.Offer(e, cost)
 	}
-	if energy := float64(penalty) + w.sizeEnergy(cost); energy <= w.threshold {
-		w.current, w.energy = n, energy
-		w.stock.keep()
-		// A scan can give up once the fillers have failed to mend what is unmet.
-		w.promote(func(c sample.Constraint) bool { return !c.Met(value) })
+	inside := w.inside()
+	outside := slices.DeleteFunc(slices.Clone(unmet), func(id int) bool { return inside[id] })
+	if len(outside) > 0 || !w.task.Strict() {
+		w.refuted = &refuted{e, evenly(outside, 4+len(inside)/8), unmet, size + len(unmet)}
 	}
 }
 
-func (w *walker) offer(n *node) {
-	e, smp := w.variables.Rename(w.spelling.write(n, 0)), w.epoch.data.Sample
-	w.meter.Spend(1500 * e.Size())
-	if w.counterexamples = smp.Counterexamples(w.job, e, 4+len(smp.Constraints)/8); w.counterexamples != nil {
-		w.almost = e
-	} else {
-		w.job.Offer(e, w.task.Grammar.Cost(e))
+// unmet evaluates a formula on the whole task. It returns the constraints that the
+// formula does not meet, in order, and its loss. It fails if the run is over.
+func (w *walker) unmet(e *logic.Expr) (unmet []int, loss int, ok bool) {
+	t, last := w.task, -1
+	ev, err := structure.NewEvaluator(e, t.Free...)
+	for id := 0; id < t.Constraints() && err == nil; id++ {
+		var met bool
+		_, met, err = t.Test(w.job.Context(), ev, id)
+		w.meter.Spend(50 * e.Size())
+		if met {
+			continue
+		}
+		unmet = append(unmet, id)
+		label, weight := t.Label(id)
+		if label != last {
+			loss, last = loss+weight, label
+		}
 	}
+	return unmet, loss, err == nil
 }

@@ -9,49 +9,53 @@ import (
 // grades is the number of steps in which progress is measured.
 const grades = 64
 
-// An attempt is to fill one hole of a draft with the trees of one cost.
+// An attempt is to fill one hole of a candidate with the trees of one cost.
 type attempt struct {
-	draft, hole, level int32
-	// penalty selects the trees that add as much to the draft's.
-	penalty int32
+	candidate, hole, level int32
+	// surprisal selects the trees that add as much to the candidate's.
+	surprisal int32
 }
 
 // An agenda orders attempts. No rate of exchange between progress and cost suits
 // every problem, so each grade of progress has its own queue, by rising effort:
-// cost plus penalties. The work is shared among the grades that no higher grade
+// cost plus surprisals. The work is shared among the grades that no higher grade
 // beats on effort too.
 type agenda struct {
 	queues [grades + 1]queue
 	least  int // the lowest effort that was ever queued
-	spent  int
+	spent  int64
 }
 
+// A queue has a bucket for each effort. There are few efforts and many attempts, which
+// take half the memory here that they would in a heap.
 type queue struct {
-	tiers []tier // by rising effort
-	spent int
+	buckets []bucket // by rising effort
+	spent   int64
 }
 
-type tier struct {
+type bucket struct {
 	effort   int
 	attempts []attempt
 }
 
 func (g *agenda) push(grade, effort int, a attempt) {
 	q := &g.queues[grade]
-	at, found := slices.BinarySearchFunc(q.tiers, effort, func(t tier, effort int) int { return t.effort - effort })
+	at, found := slices.BinarySearchFunc(q.buckets, effort, func(b bucket, effort int) int { return b.effort - effort })
 	if !found {
-		q.tiers = slices.Insert(q.tiers, at, tier{effort: effort})
+		q.buckets = slices.Insert(q.buckets, at, bucket{effort: effort})
 	}
-	if q.tiers[at].attempts = append(q.tiers[at].attempts, a); g.least == 0 || effort < g.least {
+	q.buckets[at].attempts = append(q.buckets[at].attempts, a)
+	if g.least == 0 || effort < g.least {
 		g.least = effort
 	}
 }
 
 func (q *queue) pop() (a attempt, effort int) {
-	t := &q.tiers[0]
-	a, effort = t.attempts[0], t.effort
-	if t.attempts = t.attempts[1:]; len(t.attempts) == 0 {
-		q.tiers = q.tiers[1:]
+	b := &q.buckets[0]
+	a, effort = b.attempts[0], b.effort
+	b.attempts = b.attempts[1:]
+	if len(b.attempts) == 0 {
+		q.buckets = q.buckets[1:]
 	}
 	return a, effort
 }
@@ -60,19 +64,21 @@ func (q *queue) pop() (a attempt, effort int) {
 // lead over the next, so that a run of trees that each fit one more example
 // shares what one good step gets. It falls as the grade's effort rises.
 func (g *agenda) choose() int {
-	const firstLead, smoothing = 8, 20_000
+	const firstLead = 8      // of the lowest grade, so that it keeps an eighth of a full lead
+	const smoothing = 20_000 // about the work of an attempt, so that a new queue has a load too
 	front, lowest := make([]int, 0, len(g.queues)), rtg.Infinite
 	for grade := grades; grade >= 0; grade-- {
-		if q := &g.queues[grade]; len(q.tiers) > 0 && q.tiers[0].effort < lowest {
-			front, lowest = append(front, grade), q.tiers[0].effort
+		if q := &g.queues[grade]; len(q.buckets) > 0 && q.buckets[0].effort < lowest {
+			front, lowest = append(front, grade), q.buckets[0].effort
 		}
 	}
 	best, least, below := -1, 0.0, -firstLead
 	for _, grade := range slices.Backward(front) {
 		q := &g.queues[grade]
-		rise := float64(q.tiers[0].effort - g.least + 1)
-		if debt := float64(q.spent+smoothing) * rise * rise / float64(grade-below); best < 0 || debt < least {
-			best, least = grade, debt
+		rise := float64(q.buckets[0].effort - g.least + 1)
+		load := float64(q.spent+smoothing) * rise * rise / float64(grade-below)
+		if best < 0 || load < least {
+			best, least = grade, load
 		}
 		below = grade
 	}

@@ -6,7 +6,8 @@ import (
 	"github.com/folk-synth/folk/logic"
 )
 
-// maxPreimage bounds the rows that are searched for a wanted value.
+// maxPreimage bounds the rows that are searched for a wanted value. A value with
+// more seldom says anything about the arguments.
 const maxPreimage = 40
 
 // invert lists, for each value of a function, the arguments that give it, end
@@ -22,11 +23,21 @@ func invert(cells []int32, function typing, sizes []int) [][]int {
 	return preimages
 }
 
+// mayYield is admits for a whole term. It leaves the trace of its evaluation.
+func (p *pointwise) mayYield(root *node, want int) bool {
+	const calls = 8 // to follow, since they may not end
+	met := p.trace
+	admitted := p.admits(root, want, calls)
+	p.trace = met
+	return admitted
+}
+
 // admits reports whether some completion of a term may have the wanted value.
 // It runs functions backwards: cons(a, hole) is no list that starts with b. Its
 // answer is false only if no row of some table fits the arguments that are known.
 func (p *pointwise) admits(n *node, want, fuel int) bool {
-	if p.steps += 2; n.rule == nil || fuel == 0 {
+	p.steps += 2
+	if n.rule == nil || fuel == 0 {
 		return true
 	}
 	switch n.rule.op {
@@ -40,8 +51,8 @@ func (p *pointwise) admits(n *node, want, fuel int) bool {
 			return p.admits(n.kids[2], want, fuel)
 		}
 	case logic.KindLet:
-		p.scope = n
-		defer func() { p.scope = n.block.outer }()
+		p.innermost = n
+		defer func() { p.innermost = n.block.outer }()
 		return p.admits(n.kids[len(n.kids)-1], want, fuel)
 	case opVariable:
 		return p.values[n.rule.name] == want
@@ -68,13 +79,13 @@ func (p *pointwise) admitsApplied(n *node, want, fuel int) bool {
 	case !known:
 		return true
 	}
-	let, definition := p.scope.definition(n.rule.name)
-	h, scope := let.rule.heads[definition], p.scope
-	p.scope = let
+	let, definition := p.innermost.definition(n.rule.name)
+	h, scope := let.rule.heads[definition], p.innermost
+	p.innermost = let
 	p.enterBody(h, args)
 	admitted := p.admits(let.kids[definition], want, fuel-1)
 	p.leaveBody(h, args)
-	p.scope = scope
+	p.innermost = scope
 	return admitted
 }
 

@@ -1,12 +1,12 @@
 package recursion
 
 import (
-	"encoding/binary"
 	"slices"
 	"sort"
 
-	"github.com/folk-synth/folk/internal/rtg"
+	"github.com/folk-synth/folk/internal/container"
 	"github.com/folk-synth/folk/logic"
+	"github.com/folk-synth/folk/synth/internal/sched"
 )
 
 // maxLevel bounds the trees of one cost that a slot tries. Costlier ones are
@@ -22,27 +22,29 @@ const maxLevel = 20_000
 // them on every assignment. An inexact bank merges all trees that agree on a
 // sample of interpretations, so it may lose solutions.
 type bank struct {
-	job      *worker
-	slots    []*slot
-	shelves  []shelf // by slot
-	tester   tester
-	points   *sampler
-	exact    bool
-	level    int // the highest cost that has been tried
-	bytes    int64
-	growing  bool
-	work     int
-	forms    map[string]*form
-	formOf   map[*node]*form
-	failures map[nesting]int // -1 after a success
+	meter       *sched.Account
+	count       func(classes int)
+	slots       []*slot
+	classes     []classList // by slot
+	tester      tester
+	sampler     *sampler
+	exact       bool
+	level       int // the highest cost that has been tried
+	bytes       int64
+	growing     bool
+	work        int64
+	memory      int64 // that it may take
+	forms       []*form
+	formNumbers container.Interner[int]
+	formOf      map[*node]*form
 }
 
-type shelf struct {
-	entries []*node // by rising cost
-	depth   int     // they cover all trees up to this cost
-	frozen  bool
-	forms   map[*form]bool
-	prints  map[uint64][]*node
+type classList struct {
+	entries       []*node // by rising cost
+	depth         int     // they cover all trees up to this cost
+	frozen        bool    // it is complete, or a level was out of reach
+	forms         map[*form]bool
+	byFingerprint map[uint64][]*node
 }
 
 // A tester compares trees of one slot.
@@ -52,8 +54,6 @@ type tester interface {
 	// same reports whether two trees that are not open agree everywhere. It may
 	// answer false when that is too hard to tell.
 	same(a, b *node) bool
-	// useless guesses, right after fingerprint, that a cheaper tree does as well.
-	useless(n *node) bool
 }
 
 // A form is shared by trees that are equal up to associativity, commutativity,
@@ -65,37 +65,38 @@ type form struct {
 	operands []*form
 }
 
-func newBank(j *judge, exact bool) *bank {
+func newBank(c *checker, exact bool) *bank {
 	b := &bank{
-		job: j.job, slots: j.slots, shelves: make([]shelf, len(j.slots)), exact: exact, growing: true,
-		forms: map[string]*form{}, formOf: map[*node]*form{}, failures: map[nesting]int{},
+		meter: c.meter, count: c.job.Count, memory: c.job.Memory() / bankParts, exact: exact, growing: true,
+		slots: c.slots, classes: make([]classList, len(c.slots)), formOf: map[*node]*form{},
 	}
-	b.points = newSampler(j.job, j.problem)
-	if b.tester = b.points; j.slices != nil {
-		b.tester = planeTester{j.slices, b.points}
+	b.sampler = newSampler(c.meter, c.problem)
+	b.tester = b.sampler
+	if c.slices != nil {
+		b.tester = planeTester{c.slices, b.sampler}
 	}
 	return b
 }
 
 // covers reports whether the bank has an equivalent of every tree of the slot.
-func (b *bank) covers(s *slot) bool { return !s.branches && b.shelves[s.id].depth >= s.max }
+func (b *bank) covers(s *slot) bool { return !s.branches && b.classes[s.id].depth >= s.max }
 
 // at returns the entries of one cost.
-func (sh *shelf) at(cost int) []*node { return sh.entries[sh.below(cost):sh.below(cost+1)] }
+func (list *classList) at(cost int) []*node { return list.entries[list.below(cost):list.below(cost+1)] }
 
 // below counts the entries that are cheaper than cost.
-func (sh *shelf) below(cost int) int {
-	return sort.Search(len(sh.entries), func(i int) bool { return sh.entries[i].cost >= cost })
+func (list *classList) below(cost int) int {
+	return sort.Search(len(list.entries), func(i int) bool { return list.entries[i].cost >= cost })
 }
 
 // keepUp grows the bank towards a cost, for as long as that is a small part of
 // the job's work.
 func (b *bank) keepUp(cost int) {
-	const headStart, parts = 1_000_000, 8
-	for b.growing && b.level < cost && b.work*parts <= b.job.work+headStart {
-		before := b.job.work
+	const headStart, parts = 1_000_000, 8 // a millisecond, and then an eighth of the work
+	for b.growing && b.level < cost && b.work*parts <= b.meter.Work+headStart {
+		before := b.meter.Work
 		b.grow()
-		b.work += b.job.work - before
+		b.work += b.meter.Work - before
 	}
 }
 
@@ -104,10 +105,12 @@ func (b *bank) grow() {
 	b.level++
 	b.growing = false
 	for _, s := range b.slots {
-		sh := &b.shelves[s.id]
-		b.job.Spend(20 * len(s.rules))
-		if sh.frozen = sh.frozen || sh.depth >= s.max || !b.addLevel(s); !sh.frozen {
-			sh.depth, b.growing = b.level, true
+		list := &b.classes[s.id]
+		b.meter.Spend(20 * len(s.rules))
+		if !list.frozen && list.depth < s.max && b.addLevel(s) {
+			list.depth, b.growing = b.level, true
+		} else {
+			list.frozen = true
 		}
 	}
 }
@@ -120,7 +123,7 @@ func (b *bank) addLevel(s *slot) bool {
 			continue
 		}
 		for _, kid := range r.kids {
-			if b.shelves[kid.id].depth < min(kid.max, b.level-r.min+kid.min) {
+			if b.classes[kid.id].depth < min(kid.max, b.level-r.min+kid.min) {
 				return false
 			}
 		}
@@ -133,54 +136,32 @@ func (b *bank) addLevel(s *slot) bool {
 	}
 	const bytesPerTree = 400
 	bytes := bytesPerTree * int64(len(candidates))
-	if b.bytes+bytes > b.job.MemoryLimit()/8 || !b.job.TryReserve(bytes) {
+	if b.bytes+bytes > b.memory || !b.meter.TryReserve(bytes) {
 		return false
 	}
 	b.bytes += bytes
 	for _, n := range candidates {
 		n.collect()
-		admitted := b.admit(n)
-		if b.tally(n, admitted); admitted {
-			sh := &b.shelves[s.id]
-			sh.entries = append(sh.entries, n)
-			n.rank = len(sh.entries)
-			b.job.Count(1)
+		if b.admit(n) {
+			list := &b.classes[s.id]
+			list.entries = append(list.entries, n)
+			n.rank = len(list.entries)
+			b.count(1)
 		}
 	}
 	return true
 }
 
-// A nesting is a unary function applied to a rule's trees.
-type nesting struct{ outer, inner *rule }
-
-func (b *bank) tally(n *node, admitted bool) {
-	if n.rule.op != opTable || len(n.kids) != 1 {
-		return
-	}
-	if key := (nesting{n.rule, n.kids[0].rule}); admitted {
-		b.failures[key] = -1
-	} else if b.failures[key] >= 0 {
-		b.failures[key]++
-	}
-}
-
-// cancels guesses that a rule in the hole would give nothing new, since no such
-// nesting has in the bank, as with tail(cons(…)).
-func (b *bank) cancels(hole *node, r *rule) bool {
-	const evidence = 6
-	return !r.branches && hole.parent != nil && hole.parent.rule.op == opTable && len(hole.parent.kids) == 1 &&
-		b.failures[nesting{hole.parent.rule, r}] >= evidence
-}
-
 // combine yields the ways to extend kids to all of a rule's operands at a given cost.
 func (b *bank) combine(r *rule, kids []*node, cost int, yield func([]*node) bool) bool {
-	if b.job.Spend(60); len(kids) == len(r.kids) {
+	b.meter.Spend(60)
+	if len(kids) == len(r.kids) {
 		return cost != 0 || r.symmetric && kids[0].rank > kids[1].rank || yield(kids)
 	}
-	sh := &b.shelves[r.kids[len(kids)].id]
-	entries := sh.at(cost)
+	list := &b.classes[r.kids[len(kids)].id]
+	entries := list.at(cost)
 	if len(kids)+1 < len(r.kids) {
-		entries = sh.entries[:sh.below(cost)]
+		entries = list.entries[:list.below(cost)]
 	}
 	for _, entry := range entries {
 		if !b.combine(r, append(kids, entry), cost-entry.cost, yield) {
@@ -192,27 +173,28 @@ func (b *bank) combine(r *rule, kids []*node, cost int, yield func([]*node) bool
 
 // admit reports whether a tree starts a new class.
 func (b *bank) admit(n *node) bool {
-	b.job.Spend(600)
-	// Very odd trees would crowd out everything else.
-	if !b.exact && n.penalty > nestedCallPenalty {
+	b.meter.Spend(600)
+	// Very unlikely trees would crowd out everything else.
+	if !b.exact && n.surprisal > nestedCallSurprisal {
 		return false
 	}
-	sh, f := &b.shelves[n.slot.id], b.normalise(n)
-	if sh.forms == nil {
-		sh.forms, sh.prints = map[*form]bool{}, map[uint64][]*node{}
+	list, f := &b.classes[n.slot.id], b.normalise(n)
+	if list.forms == nil {
+		list.forms, list.byFingerprint = map[*form]bool{}, map[uint64][]*node{}
 	}
-	if sh.forms[f] {
+	if list.forms[f] {
 		return false
 	}
-	if sh.forms[f] = true; !b.exact || !n.open {
+	list.forms[f] = true
+	if !b.exact || !n.open {
 		hash := b.tester.fingerprint(n)
-		alike := sh.prints[hash]
-		if slices.ContainsFunc(alike, func(old *node) bool { return !b.exact || b.tester.same(old, n) }) ||
-			!b.exact && b.tester.useless(n) {
+		alike := list.byFingerprint[hash]
+		if slices.ContainsFunc(alike, func(old *node) bool { return !b.exact || b.tester.same(old, n) }) {
 			return false
 		}
-		if len(alike) < 4 {
-			sh.prints[hash] = append(alike, n)
+		const mostAlike = 4 // each costs later trees with its fingerprint a full comparison
+		if len(alike) < mostAlike {
+			list.byFingerprint[hash] = append(alike, n)
 		}
 	}
 	b.formOf[n] = f
@@ -222,7 +204,7 @@ func (b *bank) admit(n *node) bool {
 func (b *bank) normalise(n *node) *form {
 	r := n.rule
 	var operands []*form
-	flat := r.op == logic.KindAnd || r.op == logic.KindOr
+	flat := r.isLattice()
 	for _, kid := range n.kids {
 		if f := b.formOf[kid]; flat && f.op == r.op {
 			operands = append(operands, f.operands...)
@@ -230,24 +212,25 @@ func (b *bank) normalise(n *node) *form {
 			operands = append(operands, f)
 		}
 	}
-	if rtg.Commutes(r.op) {
+	if r.row().Commutes {
 		slices.SortFunc(operands, func(a, b *form) int { return a.id - b.id })
 	}
 	if flat {
 		operands = slices.Compact(operands)
 	}
 	switch {
-	case flat && len(operands) == 1, r.quantifies() && n.kids[0].free&r.mask == 0:
+	case flat && len(operands) == 1, r.row().Plain && n.kids[0].free&r.mask == 0:
 		return operands[0]
 	case r.op == logic.KindNot && operands[0].op == logic.KindNot:
 		return operands[0].operands[0]
 	}
-	key := binary.AppendUvarint([]byte{byte(r.op)}, uint64(r.name))
+	key := []int{int(r.op), r.name, r.source.Op.Threshold()}
 	for _, f := range operands {
-		key = binary.AppendUvarint(key, uint64(f.id))
+		key = append(key, f.id)
 	}
-	if b.forms[string(key)] == nil {
-		b.forms[string(key)] = &form{len(b.forms), r.op, operands}
+	id := int(b.formNumbers.Number(key))
+	if id == len(b.forms) {
+		b.forms = append(b.forms, &form{id, r.op, operands})
 	}
-	return b.forms[string(key)]
+	return b.forms[id]
 }

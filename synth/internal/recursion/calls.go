@@ -1,6 +1,10 @@
 package recursion
 
-import "github.com/folk-synth/folk/internal/combin"
+import (
+	"slices"
+
+	"github.com/folk-synth/folk/internal/container"
+)
 
 // maxDepth bounds the calls in progress, to spare the stack. A deeper call is
 // unknown, which leaves a complete tree to the plain evaluator.
@@ -14,29 +18,24 @@ const maxDepth = 2000
 // they are forgotten if it fails. Each failure settles one call for good, which
 // keeps evaluation polynomial.
 type calls struct {
-	made  []call
-	index []int32 // into made, from 1, by open addressing
+	// keys numbers the calls by let, definition, world and arguments. The rank of
+	// the arguments would be shorter, but can overflow.
+	keys  container.Interner[int]
+	key   []int
+	made  []call // by number
 	depth int
 	// finished lists the calls that have returned the bottom value, in order.
 	finished []int
-	pins     pins
-	// trusting answers a call from its pin without evaluating it.
+	labelled labelled
+	// trusting answers a call from its label without evaluating it.
 	trusting bool
 	// seed gives arbitrary values to the names that no let defines.
 	seed uint64
 }
 
-type callKey struct {
-	let               *node
-	definition, world int32
-	tuple             int
-}
-
 type call struct {
-	callKey
 	trace
 	value int
-	cell  int32
 	state callState
 }
 
@@ -50,71 +49,46 @@ const (
 )
 
 func (c *calls) forget() {
-	for i := range c.made {
-		c.index[c.made[i].cell] = 0
-	}
+	c.keys.Reset()
 	c.made, c.finished = c.made[:0], c.finished[:0]
-}
-
-// find returns the place of a call in made, adding it if it is new.
-func (p *pointwise) find(key callKey) int {
-	if 2*len(p.made) >= len(p.index) {
-		p.job.Reserve(int64(max(256, len(p.index))) * 72)
-		old := p.made
-		p.made, p.index = nil, make([]int32, max(256, 2*len(p.index)))
-		for _, c := range old {
-			at := p.find(c.callKey)
-			c.cell = p.made[at].cell
-			p.made[at] = c
-		}
-	}
-	mask := len(p.index) - 1
-	hash := combin.Mix(uint64(key.tuple), uint64(key.world)<<40^uint64(key.let.place)<<30^uint64(key.definition)<<24)
-	cell := int(hash>>20) & mask
-	for ; p.index[cell] != 0; cell = (cell + 1) & mask {
-		if at := int(p.index[cell] - 1); p.made[at].callKey == key {
-			return at
-		}
-	}
-	p.made = append(p.made, call{callKey: key, cell: int32(cell)})
-	p.index[cell] = int32(len(p.made))
-	return len(p.made) - 1
 }
 
 // call applies a definition. It overwrites args.
 func (p *pointwise) call(name int, args []int) int {
-	if p.scope == nil {
+	if p.innermost == nil {
 		return p.arbitrary(name, args)
 	}
-	let, definition := p.scope.definition(name)
-	h, pin := let.rule.heads[definition], unknown
-	key := callKey{let, int32(definition), int32(p.example.world), rank(args, h.args, p.example.sizes)}
-	if pins := &p.pins; p.depth > 0 && pins.let == let && pins.definition == definition && pins.values[key.world] != nil {
-		pin = int(pins.values[key.world][key.tuple])
+	let, definition := p.innermost.definition(name)
+	h, world, label := let.rule.heads[definition], p.example.world, unknown
+	if known := &p.labelled; p.depth > 0 && known.let == let && known.definition == definition && known.values[world] != nil {
+		label = int(known.values[world][rank(args, h.args, p.example.sizes)])
 	}
-	if p.trusting && pin != unknown && p.made[len(p.made)-1].callKey != key {
+	p.key = append(append(p.key[:0], let.place, definition, world), args...)
+	if p.trusting && label != unknown && !slices.Equal(p.key, p.keys.Key(int32(len(p.made)-1))) {
 		p.assumed = true
-		return pin
+		return label
 	}
 	if p.depth == maxDepth {
 		return unknown
 	}
-	if p.steps += 5; p.steps > 1<<12 {
-		p.bill()
+	p.steps += 5
+	p.billIfDue()
+	at := int(p.keys.Number(p.key))
+	if at == len(p.made) {
+		p.made = append(p.made, call{})
 	}
-	at := p.find(key)
 	switch p.made[at].state {
 	case forgotten:
-		p.run(at, h, args)
+		p.run(at, let, definition, args)
 	case running, reentered:
 		p.made[at].state = reentered
 		return h.bottom()
 	}
 	c := &p.made[at]
 	p.meet(c.blocked)
-	if c.value == unknown && pin != unknown {
+	if c.value == unknown && label != unknown {
 		p.assumed = true
-		return pin
+		return label
 	}
 	p.assumed = p.assumed || c.assumed
 	return c.value
@@ -128,11 +102,11 @@ func (h *head) bottom() int {
 }
 
 // run evaluates the body for a call.
-func (p *pointwise) run(at int, h *head, args []int) {
-	key, scope, outer, first := p.made[at].callKey, p.scope, p.trace, len(p.finished)
-	p.made[at].state, p.scope, p.trace = running, key.let, trace{}
+func (p *pointwise) run(at int, let *node, definition int, args []int) {
+	h, scope, outer, first := let.rule.heads[definition], p.innermost, p.trace, len(p.finished)
+	p.made[at].state, p.innermost, p.trace = running, let, trace{}
 	p.enterBody(h, args)
-	value := p.value(key.let.kids[key.definition])
+	value := p.value(let.kids[definition])
 	p.leaveBody(h, args)
 	if h.sort == formulas {
 		value = holds(truth(value))
@@ -147,7 +121,7 @@ func (p *pointwise) run(at int, h *head, args []int) {
 	}
 	c := &p.made[at]
 	c.state, c.value, c.trace = returned, value, p.trace
-	p.scope, p.trace = scope, outer
+	p.innermost, p.trace = scope, outer
 }
 
 // enterBody sets the parameters, and leaves their old values in args.
@@ -178,14 +152,14 @@ func holds(body truth) int {
 
 // arbitrary interprets a name by the seed, favouring the first elements.
 func (p *pointwise) arbitrary(name int, args []int) int {
-	hash := combin.Mix(p.seed, uint64(name))
+	hash := container.Mix(p.seed, uint64(name))
 	for _, arg := range args {
-		hash = combin.Mix(hash, uint64(arg))
+		hash = container.Mix(hash, uint64(arg))
 	}
 	if sort := p.variables[name].sort; sort != formulas {
 		return early(hash, p.example.sizes[sort])
 	}
-	if combin.Mix(hash, 0)>>60 >= combin.Mix(p.seed, uint64(name))>>8%17 {
+	if container.Mix(hash, 0)>>60 >= container.Mix(p.seed, uint64(name))>>8%17 {
 		return 1
 	}
 	return 0
@@ -196,7 +170,7 @@ func (p *pointwise) arbitrary(name int, args []int) int {
 // empty list, at which functions behave unusually.
 func early(hash uint64, n int) int {
 	draw := func(limit int) int {
-		hash = combin.Mix(hash, 0)
+		hash = container.Mix(hash, 0)
 		return int(hash >> 20 % uint64(limit))
 	}
 	return draw(1 + draw(1+draw(n)+draw(n))%n)

@@ -5,68 +5,71 @@
 // and evaluated with holes: a hole is filled only once evaluation has met it,
 // and a tree is dropped once no way of filling its holes can meet the demands.
 //
-// A [language] is the grammar without its ill-formed trees. A [judge] evaluates
+// A [language] is the grammar without its ill-formed trees. A [checker] evaluates
 // a [tree], either [pointwise] or, for relations, [sliced] across the examples.
-// Small subtrees come from a [bank]. Two searches use them: a [sweep] by rising
-// cost proves lower bounds, and a [climb] finds large solutions early.
+// Small subtrees come from a [bank]. Two searches use them: [deepening] by rising
+// cost proves lower bounds, and [bestFirst] finds large solutions early.
+//
+// Where the examples are values of one function, they answer its recursive calls, and
+// subtrees have values after all. [Induct] searches those bottom-up.
 package recursion
 
 import (
+	"github.com/folk-synth/folk/internal/operator"
 	"github.com/folk-synth/folk/logic"
+	"github.com/folk-synth/folk/synth/internal/sched"
 	"github.com/folk-synth/folk/synth/internal/task"
 )
 
-// A worker is a job that counts its work, so that a search can divide it.
-type worker struct {
-	*task.Job
-	work int
-}
+// Supports declares what the search can prove.
+var Supports = task.Support{Operators: operator.FirstOrder.With(logic.KindLet, logic.KindAtLeast), Priced: true}
 
-func (w *worker) Spend(units int) {
-	w.work += units
-	w.Job.Spend(units)
-}
+// The engine's memory is divided so that a twelfth is left for the tables and evaluators.
+const (
+	candidateParts = 2  // a half for the candidates of the best-first search
+	bankParts      = 6  // a sixth for the bank of each search
+	exploredParts  = 12 // a twelfth for the fixed points that the prover remembers
+)
 
-// Engine returns the search for a task, with the given share of the work.
-func Engine(t *task.Task, share int) task.Engine {
-	return task.Engine{Share: share, Run: func(job *task.Job) {
-		p := newProblem(&worker{Job: job}, t)
-		if p == nil {
-			return
-		}
-		job.Fork(2, func(i int, job *task.Job) bool {
-			if i == 0 {
-				prove(&worker{Job: job}, p)
-			} else {
-				guess(&worker{Job: job}, p)
-			}
-			return false
-		})
-	}}
-}
-
-// Enumerate yields each solution whose cheapest derivation has the given cost,
-// once, however many of them are equivalent. If the task does not fit in memory
-// it ends the run.
-func Enumerate(job *task.Job, t *task.Task, cost int, yield func(*logic.Expr)) {
-	w := &worker{Job: job}
-	p := newProblem(w, t)
+// Search runs until the task is settled.
+func Search(job *task.Job, t *task.Task) {
+	p := newProblem(job, t)
 	if p == nil {
-		job.Reserve(job.MemoryLimit() + 1)
+		return
 	}
-	s := &sweep{judge: newJudge(w, p, newTree(w, p.slots[0], false)), whole: true, bound: cost}
-	seen, held := map[string]bool{}, int64(0)
-	s.accept = func() bool {
-		e := s.tree.root.expr()
+	searches := []func(*task.Job, *problem){prove, guess}
+	job.Fork(len(searches), func(i int, job *task.Job) bool {
+		searches[i](job, p)
+		return false
+	})
+}
+
+// Enumerate yields each solution whose cheapest derivation has the given size,
+// once, however many of them are equivalent. Errors must have no price. If the task
+// does not fit in memory it ends the run.
+func Enumerate(job *task.Job, t *task.Task, size int, yield func(*logic.Expr)) {
+	p := newProblem(job, t)
+	if p == nil {
+		job.ExceedMemory("")
+	}
+	d := &deepening{checker: newChecker(job, p, false), whole: true, bound: size}
+	texts := sched.Account{Meter: job}
+	defer texts.Close()
+	seen := map[string]bool{}
+	d.accept = func() bool {
+		e := d.tree.root.expr()
 		job.Spend(2000 * e.Size())
 		// An ambiguous grammar derives a tree in several ways.
-		if text := e.String(); !seen[text] && t.Grammar.Cost(e) == cost {
-			job.Reserve(int64(len(text) + 48))
-			seen[text], held = true, held+int64(len(text)+48)
+		text := e.String()
+		if !seen[text] && t.Grammar.Cost(e) == size {
+			texts.Reserve(int64(len(text) + mapEntryBytes))
+			seen[text] = true
 			yield(e)
 		}
 		return false
 	}
-	s.visit(nil)
-	job.Reserve(-held)
+	d.visit(nil)
 }
+
+// mapEntryBytes is what an entry of a map takes apart from the text of its key.
+const mapEntryBytes = 64

@@ -4,14 +4,21 @@ import (
 	"encoding/binary"
 	"fmt"
 	"iter"
+	"slices"
 
 	"github.com/folk-synth/folk/internal/combin"
+	"github.com/folk-synth/folk/logic"
 	"github.com/folk-synth/folk/structure"
+	"github.com/folk-synth/folk/synth/internal/sched"
 	"github.com/folk-synth/folk/synth/internal/task"
 )
 
-// maxDenseTuples bounds the tables that are copied into arrays.
-const maxDenseTuples = 1 << 20
+// A table is copied into an array if that is small, or not much larger than its rows.
+const (
+	smallTuples    = 1 << 12
+	tuplesPerRow   = 64
+	maxDenseTuples = 1 << 20 // 4 MiB, which each example may need
+)
 
 // An example is a structure in the numbering of a language.
 type example struct {
@@ -22,6 +29,15 @@ type example struct {
 	// definition means the same in them. Examples of a term often differ only
 	// in their inputs.
 	world int
+}
+
+// lookUp applies a symbol whose arguments have the given sorts.
+func (e *example) lookUp(symbol int, sorts, args []int) int {
+	t := e.tables[symbol]
+	if t.sparse != nil {
+		return t.sparse.At(args...)
+	}
+	return int(t.cells[rank(args, sorts, e.sizes)])
 }
 
 // A table holds the values of a symbol, as [structure.Table.At] gives them.
@@ -43,7 +59,7 @@ type problem struct {
 }
 
 // newProblem returns nil if the problem is too large or the run is over.
-func newProblem(job *worker, t *task.Task) *problem {
+func newProblem(job *task.Job, t *task.Task) *problem {
 	p := &problem{Task: t, language: newLanguage(job, t)}
 	if p.language == nil {
 		return nil
@@ -79,13 +95,35 @@ func newProblem(job *worker, t *task.Task) *problem {
 		}
 		e.world, p.examples = worlds[world], append(p.examples, e)
 	}
-	p.markPeeks()
+	for i, symbol := range p.symbols {
+		symbol.varies = slices.ContainsFunc(p.examples, func(e *example) bool { return e.tables[i] != p.examples[0].tables[i] })
+	}
+	p.markInputs()
 	return p
+}
+
+// score evaluates a tree with the plain evaluator.
+func (p *problem) score(job *task.Job, e *logic.Expr) task.Score {
+	const unitsPerNode = 2000 // to compile it and to find its derivation
+	job.Spend(unitsPerNode * min(e.Size(), 1000))
+	score, err := p.Score(sched.Metered(job.Context(), job), e)
+	if err != nil {
+		job.Quit() // a well-formed tree fails only when the run is over
+	}
+	return score
+}
+
+// offer reports a tree if it is a solution.
+func (p *problem) offer(job *task.Job, e *logic.Expr) {
+	score := p.score(job, e)
+	if score.Solves {
+		job.Offer(e, score.Cost)
+	}
 }
 
 type tabulator struct {
 	*problem
-	job       *worker
+	job       *task.Job
 	byContent map[string]*table
 	bySource  map[tableSource]*table
 	count     int
@@ -117,7 +155,8 @@ func (tb *tabulator) addTables(e *example, s *structure.Structure) (world string
 			if tb.bySource[source] == nil {
 				tb.bySource[source] = tb.tabulate(symbol, e, s)
 			}
-			if e.tables[i] = tb.bySource[source]; e.tables[i] == nil {
+			e.tables[i] = tb.bySource[source]
+			if e.tables[i] == nil {
 				return "", false
 			}
 			if symbol.inBody && !fixed {
@@ -131,7 +170,7 @@ func (tb *tabulator) addTables(e *example, s *structure.Structure) (world string
 func (tb *tabulator) tabulate(symbol *symbol, e *example, s *structure.Structure) *table {
 	tb.count++
 	count, own := tupleCount(s, symbol.decl), s.Table(symbol.decl.Name())
-	if symbol.fixed == nil && count > min(maxDenseTuples, 4096+64*own.Len()) {
+	if symbol.fixed == nil && count > min(maxDenseTuples, smallTuples+tuplesPerRow*own.Len()) {
 		tb.partial = tb.partial || symbol.sort != formulas
 		return &table{id: tb.count, sparse: own}
 	}
@@ -155,7 +194,10 @@ func (tb *tabulator) tabulate(symbol *symbol, e *example, s *structure.Structure
 		var err error
 		if definition == nil {
 			value = own.At(args...)
-		} else if value, err = definition.Eval(tb.job.Context(), s, args...); err != nil {
+		} else {
+			value, err = definition.Eval(tb.job.Context(), s, args...)
+		}
+		if err != nil {
 			return nil
 		}
 		tb.partial = tb.partial || value < 0
@@ -165,8 +207,12 @@ func (tb *tabulator) tabulate(symbol *symbol, e *example, s *structure.Structure
 		return same
 	}
 	tb.byContent[string(content)] = t
-	if tb.Kind == task.Term && symbol.sort != formulas && len(symbol.args) > 0 &&
-		tb.job.TryReserve(int64(24*e.sizes[symbol.sort]+16*len(symbol.args)*min(count, maxPreimage*e.sizes[symbol.sort]))) {
+	if tb.Kind != task.Term || symbol.sort == formulas || len(symbol.args) == 0 {
+		return t
+	}
+	values := e.sizes[symbol.sort]
+	bytes := 24*values + 16*len(symbol.args)*min(count, maxPreimage*values)
+	if tb.job.TryReserve(int64(bytes)) {
 		t.preimages = invert(t.cells, symbol.typing, e.sizes)
 	}
 	return t
@@ -201,7 +247,8 @@ func product(columns, limits []int) int {
 	return count
 }
 
-// rank returns the place of a tuple in the order of [tuples].
+// rank returns the place of a tuple in the order of [tuples]. It may overflow unless
+// their [product] is below manyTuples.
 func rank(tuple, columns, limits []int) int {
 	at := 0
 	for i, column := range columns {

@@ -23,18 +23,18 @@ type fixedBlock struct {
 
 // fix reports whether a let is a fixed block in the scope. A rule gives at most
 // one block, since a cycle of rules could otherwise give ever new ones.
-func (sp *splitter) fix(let *rtg.Rule, in scope) bool {
+func (sp *splitter) fix(let *rtg.Rule, in environment) bool {
 	definitions := let.Op.Definitions()
 	for i, d := range definitions {
 		definitions[i].Body = sp.onlyTree(let.Children[i])
-		if definitions[i].Body == nil || slices.ContainsFunc(sp.examples.Examples, func(s *structure.Structure) bool {
+		if definitions[i].Body == nil || slices.ContainsFunc(sp.task.Examples, func(s *structure.Structure) bool {
 			return tupleCount(s, d.Name) > maxFixedTuples
 		}) {
 			return false
 		}
 	}
 	reads, err := logic.Let(definitions, logic.True()).Free()
-	if err != nil || slices.ContainsFunc(reads, func(d *logic.Decl) bool { return in.meanings[sp.variable(d)] != tabulated }) {
+	if err != nil || slices.ContainsFunc(reads, func(d *logic.Decl) bool { return !in.tabulated.Has(sp.scoped.Index(d)) }) {
 		return false
 	}
 	if sp.blocks[let] == nil {
@@ -46,7 +46,7 @@ func (sp *splitter) fix(let *rtg.Rule, in scope) bool {
 // onlyTree returns the tree of a nonterminal, or nil if it has several.
 func (sp *splitter) onlyTree(nonterminal int) *logic.Expr {
 	tree, known := sp.forced[nonterminal]
-	if rules := sp.grammar.Nonterminals[nonterminal].Rules; !known && len(rules) == 1 {
+	if rules := sp.task.Grammar.Nonterminals[nonterminal].Rules; !known && len(rules) == 1 {
 		var children []*logic.Expr
 		for _, child := range rules[0].Children {
 			children = append(children, sp.onlyTree(child))

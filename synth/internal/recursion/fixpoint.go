@@ -4,7 +4,7 @@ import (
 	"encoding/binary"
 	"slices"
 
-	"github.com/folk-synth/folk/internal/combin"
+	"github.com/folk-synth/folk/internal/container"
 )
 
 // maxAtomBytes bounds the atoms that are kept, as terms can give ever new ones.
@@ -19,10 +19,10 @@ type atomInGroup struct {
 	links []link      // of a call
 }
 
-// A link says which tuple a call reads under an assignment, in some lanes.
+// A link says which tuple a call reads under an assignment, in some examples.
 type link struct {
 	to, from int32
-	lanes    uint64
+	mask     uint64
 }
 
 // fixpoints holds the relations of a block, by group and side.
@@ -47,23 +47,24 @@ func (s *sliced) whereAtom(n *node, value bool, on side) plane {
 		}
 		return plane{variables: variables, cells: a.holds[0]}
 	}
-	kind := stepRead
+	kind := readOp
 	if !value {
-		kind, on = stepReadNot, 1-on
+		kind, on = readNotOp, 1-on
 	}
 	relation, varies := s.relation(n.rule.name, on)
 	to := s.allocate(variables)
 	to.varies = varies
-	return s.emit(to, step{kind: kind, a: relation, links: a.links})
+	return s.emit(to, instruction{kind: kind, a: relation, links: a.links})
 }
 
 func (s *sliced) atomOf(n *node) *atomInGroup {
 	if n.atom == nil {
-		s.job.Spend(50)
+		s.meter.Spend(50)
 		s.key = n.spell(s.key[:0])
-		if n.atom = s.atoms[string(s.key)]; n.atom == nil {
+		n.atom = s.atoms[string(s.key)]
+		if n.atom == nil {
 			if s.held > maxAtomBytes {
-				s.job.Reserve(-s.held)
+				s.meter.Reserve(-s.held)
 				s.held = 0
 				clear(s.atoms)
 			}
@@ -90,7 +91,8 @@ func (n *node) spell(code []byte) []byte {
 func (s *sliced) prepare(n *node, a *atomInGroup) {
 	g, p := s.group, s.points
 	shape := g.shape(n.free & s.firstOrder)
-	if a.ready = true; n.rule.op != opCall {
+	a.ready = true
+	if n.rule.op != opCall {
 		a.holds = [2][]uint64{make([]uint64, shape.size), make([]uint64, shape.size)}
 	}
 	cell, args := 0, make([]int, len(n.kids))
@@ -99,11 +101,12 @@ func (s *sliced) prepare(n *node, a *atomInGroup) {
 			p.values[v] = assignment[i]
 		}
 		first := len(a.links)
-		for _, lane := range members(shape.present[cell]) {
-			if p.example = s.examples[g.examples[lane]]; n.rule.op != opCall {
+		for position := range container.Bits(shape.present[cell : cell+1]).All() {
+			p.example = s.examples[g.examples[position]]
+			if n.rule.op != opCall {
 				value := p.formula(n)
-				a.holds[0][cell] |= uint64(value&isFalse) << lane
-				a.holds[1][cell] |= uint64(value&isTrue>>1) << lane
+				a.holds[0][cell] |= uint64(value&isFalse) << position
+				a.holds[1][cell] |= uint64(value&isTrue>>1) << position
 				continue
 			}
 			for i, kid := range n.kids {
@@ -117,23 +120,23 @@ func (s *sliced) prepare(n *node, a *atomInGroup) {
 			if at < 0 {
 				at, a.links = len(a.links)-first, append(a.links, link{to: int32(cell), from: from})
 			}
-			a.links[first+at].lanes |= 1 << lane
+			a.links[first+at].mask |= 1 << position
 		}
 		p.steps += 3 * len(g.examples)
 		p.bill()
 		cell++
 	}
 	bytes := int64(200 + 16*(len(a.holds[0])+len(a.links)))
-	s.job.Reserve(bytes)
+	s.meter.Reserve(bytes)
 	s.held += bytes
 }
 
 // relation returns a bound on a definition, and whether it is still being iterated.
 func (s *sliced) relation(name int, on side) (cells []uint64, varies bool) {
-	if s.scope == nil {
+	if s.innermost == nil {
 		return s.arbitrary(name), false
 	}
-	let, definition := s.scope.definition(name)
+	let, definition := s.innermost.definition(name)
 	f := s.solve(let, on)
 	return f.relations[definition], f.iterating
 }
@@ -167,31 +170,38 @@ func (s *sliced) iterate(let *node, f *fixpoint, on side) {
 		}
 		clear(f.relations[i])
 	}
-	scope, first := s.scope, len(s.loop)
-	s.scope, f.iterating = let, true
+	if r := &s.restriction; r.let == let && on == lower {
+		copy(f.relations[r.definition], r.must)
+	}
+	scope, first := s.innermost, len(s.loop)
+	s.innermost, f.iterating = let, true
 	bodies := make([]plane, 0, 4)
 	for i := range heads {
 		bodies = append(bodies, s.where(let.kids[i], true, on))
 	}
-	for s.absorb(heads, bodies, f) && len(s.loop) > first {
+	for s.absorb(let, bodies, f, on) && len(s.loop) > first {
 		for i := first; i < len(s.loop); i++ {
-			s.job.Spend(10 + s.loop[i].run())
+			s.meter.Spend(10 + s.loop[i].run())
 		}
 	}
-	s.scope, f.iterating, s.loop = scope, false, s.loop[:first]
+	s.innermost, f.iterating, s.loop = scope, false, s.loop[:first]
 }
 
 // absorb adds to each relation what its body holds of, and reports whether that was new.
-func (s *sliced) absorb(heads []*head, bodies []plane, f *fixpoint) bool {
+func (s *sliced) absorb(let *node, bodies []plane, f *fixpoint, on side) bool {
 	var added uint64
-	for i, h := range heads {
+	for i, h := range let.rule.heads {
 		shape, relation, body := s.group.shapeOf(h), f.relations[i], bodies[i].cells
-		for tuple, at := range shape.places(bodies[i].variables) {
-			lanes := body[at] & shape.present[tuple] &^ relation[tuple]
-			relation[tuple] |= lanes
-			added |= lanes
+		within := shape.present
+		if r := &s.restriction; r.let == let && r.definition == i && on == upper {
+			within = r.may
 		}
-		s.job.Spend(40 + 2*shape.size)
+		for tuple, at := range shape.places(bodies[i].variables) {
+			mask := body[at] & within[tuple] &^ relation[tuple]
+			relation[tuple] |= mask
+			added |= mask
+		}
+		s.meter.Spend(40 + 2*shape.size)
 	}
 	return added != 0
 }
@@ -203,24 +213,24 @@ func (s *sliced) meaning(let *node) []byte {
 	for _, g := range s.groups {
 		s.begin(g)
 		for _, relation := range s.solve(let, lower).relations {
-			for _, lanes := range relation {
-				s.code = binary.LittleEndian.AppendUint64(s.code, lanes)
+			for _, mask := range relation {
+				s.code = binary.LittleEndian.AppendUint64(s.code, mask)
 			}
 		}
 	}
-	s.job.Spend(len(s.code) / 2)
+	s.meter.Spend(len(s.code) / 2)
 	return s.code
 }
 
-// arbitrary interprets a relation by the seed. Lanes range from empty to full,
+// arbitrary interprets a relation by the seed. It ranges from empty to full over the examples,
 // or every quantifier over it would seem constant.
 func (s *sliced) arbitrary(name int) []uint64 {
 	key := [3]uint64{uint64(name), uint64(s.group.id), s.seed}
 	if s.samples[key] == nil {
 		cells := make([]uint64, product(s.variables[name].args, s.group.sizes))
-		s.job.Reserve(8 * int64(len(cells)))
-		hash := combin.Mix(combin.Mix(key[0], key[1]), key[2])
-		draw := func() uint64 { hash = combin.Mix(hash, 1); return combin.Mix(hash, 2) }
+		s.meter.Reserve(8 * int64(len(cells)))
+		hash := container.Mix(container.Mix(key[0], key[1]), key[2])
+		draw := func() uint64 { hash = container.Mix(hash, 1); return container.Mix(hash, 2) }
 		dense, a, b := draw(), draw(), draw()
 		for i := range cells {
 			half := draw()

@@ -1,19 +1,22 @@
 package recursion
 
 import (
-	"math/bits"
+	"slices"
+
+	"github.com/folk-synth/folk/internal/container"
+	"github.com/folk-synth/folk/synth/internal/sched"
 )
 
-// A group is up to 64 examples that are evaluated together, one in each lane of
+// A group is up to 64 examples that are evaluated together, one in each bit of
 // a word. Its sorts are as large as the largest example's. What a plane holds
 // outside an example's own elements means nothing and is never read.
 type group struct {
-	job      *worker
+	meter    *sched.Account
 	id       int
-	examples []int      // by lane
+	examples []int      // by position
 	sizes    []int      // by sort
 	ranges   []int      // by first-order variable
-	domains  [][]uint64 // by sort and element, the lanes that have it
+	domains  [][]uint64 // by sort and element, the examples that have it
 	sortOf   []int      // by variable
 	bySet    map[uint64]*shape
 	byHead   map[*head]*shape
@@ -24,20 +27,20 @@ type shape struct {
 	group     *group
 	variables []int
 	size      int
-	present   []uint64 // by assignment, the lanes that have its elements
+	present   []uint64 // by assignment, the examples that have its elements
 	within    map[uint64][]int32
 }
 
-func newGroup(job *worker, p *problem, id int, examples []int) *group {
-	g := &group{job: job, id: id, examples: examples, bySet: map[uint64]*shape{}, byHead: map[*head]*shape{}}
+func newGroup(meter *sched.Account, p *problem, id int, examples []int) *group {
+	g := &group{meter: meter, id: id, examples: examples, bySet: map[uint64]*shape{}, byHead: map[*head]*shape{}}
 	for sort := range p.sorts {
 		var domain []uint64
-		for lane, e := range examples {
+		for position, e := range examples {
 			for element := range p.examples[e].sizes[sort] {
 				if element == len(domain) {
 					domain = append(domain, 0)
 				}
-				domain[element] |= 1 << lane
+				domain[element] |= 1 << position
 			}
 		}
 		g.sizes, g.domains = append(g.sizes, len(domain)), append(g.domains, domain)
@@ -63,13 +66,7 @@ func (g *group) fits(p *problem) bool {
 	return product(p.free, g.ranges) <= maxPlaneCells
 }
 
-func members(set uint64) []int {
-	var variables []int
-	for ; set != 0; set &= set - 1 {
-		variables = append(variables, bits.TrailingZeros64(set))
-	}
-	return variables
-}
+func members(set uint64) []int { return slices.Collect(container.Bits{set}.All()) }
 
 func setOf(variables []int) (set uint64) {
 	for _, v := range variables {
@@ -100,14 +97,14 @@ func (g *group) shapeOf(h *head) *shape {
 
 func (g *group) newShape(variables []int) *shape {
 	s := &shape{group: g, variables: variables, size: product(variables, g.ranges), within: map[uint64][]int32{}}
-	g.job.Reserve(200 + 8*int64(s.size))
-	g.job.Spend(10 * s.size)
+	g.meter.Reserve(200 + 8*int64(s.size))
+	g.meter.Spend(10 * s.size)
 	for assignment := range tuples(variables, g.ranges) {
-		lanes := ^uint64(0) >> (64 - len(g.examples))
+		mask := ^uint64(0) >> (64 - len(g.examples))
 		for i, v := range variables {
-			lanes &= g.domains[g.sortOf[v]][assignment[i]]
+			mask &= g.domains[g.sortOf[v]][assignment[i]]
 		}
-		s.present = append(s.present, lanes)
+		s.present = append(s.present, mask)
 	}
 	return s
 }
@@ -120,8 +117,8 @@ func (s *shape) places(set uint64) []int32 {
 		return places
 	}
 	g := s.group
-	g.job.Reserve(50 + 4*int64(s.size))
-	g.job.Spend(10 * s.size)
+	g.meter.Reserve(50 + 4*int64(s.size))
+	g.meter.Spend(10 * s.size)
 	strides := make([]int, len(g.ranges))
 	for _, v := range members(set) {
 		strides[v] = product(members(set&^(bit(v+1)-1)), g.ranges)

@@ -3,8 +3,11 @@ package recursion
 import (
 	"slices"
 
+	"github.com/folk-synth/folk/internal/operator"
 	"github.com/folk-synth/folk/internal/rtg"
 	"github.com/folk-synth/folk/logic"
+	"github.com/folk-synth/folk/synth/internal/sched"
+	"github.com/folk-synth/folk/synth/internal/scope"
 )
 
 // An op is a [logic.Kind], with applications told apart by what the name means
@@ -12,10 +15,10 @@ import (
 type op = logic.Kind
 
 const (
-	opVariable   = logic.KindLet + 1 + iota // a first-order variable
-	opQuantified                            // a second-order variable under its quantifier
-	opCall                                  // a definition
-	opTable                                 // a symbol of the signature, or a fixed definition
+	opVariable   op = 128 + iota // a first-order variable
+	opQuantified                 // a second-order variable under its quantifier
+	opCall                       // a definition
+	opTable                      // a symbol of the signature, or a fixed definition
 )
 
 // formulas is the sort of what yields a truth value.
@@ -48,13 +51,13 @@ type symbol struct {
 	decl   *logic.Decl
 	fixed  *fixedBlock // nil if the structures interpret it
 	inBody bool        // some definition can read it
+	varies bool        // between the examples
 }
 
-// A slot is a nonterminal in one scope.
+// A slot is a nonterminal in one environment.
 type slot struct {
-	id          int
-	nonterminal int
-	scope
+	id int
+	slotKey
 	sort     int
 	rules    []*rule
 	cheapest *rule
@@ -73,12 +76,12 @@ type rule struct {
 	fixed  bool // a let whose definitions have become symbols
 	kids   []*slot
 
-	cost, min int
-	peeks     bool // a constant in a body that differs between the examples of a term
-	branches  bool // some tree holds an ite or a let
-	symmetric bool // its operands can be swapped
-	chains    bool // it is symmetric and associative, over its own slot
-	droppable bool // a binder or negation whose last operand could stand in its place
+	cost, min  int
+	readsInput bool // a constant in a body that differs between the examples of a term
+	branches   bool // some tree holds an ite or a let
+	symmetric  bool // its operands can be swapped
+	chains     bool // it is symmetric and associative, over its own slot
+	droppable  bool // a binder or negation whose last operand could stand in its place
 }
 
 // A head is the left side of a definition.
@@ -86,6 +89,7 @@ type head struct {
 	typing
 	name   int
 	params []int
+	scope  scope.Set // of the body
 }
 
 // manyVariables stands, in a set of variables, for all that have no bit of their own.
@@ -97,11 +101,18 @@ func bit(variable int) uint64 { return 1 << min(variable, 63) }
 // up one by one.
 func (r *rule) splits() bool { return r.op == logic.KindIte || r.op == logic.KindLet }
 
-func (r *rule) quantifies() bool { return r.op == logic.KindForall || r.op == logic.KindExists }
+func (r *rule) quantifies() bool { return r.row().Class == operator.Quantifier }
+
+// row returns what is known of the rule's operator.
+func (r *rule) row() *operator.Row { return operator.Of(r.source.Op.Kind()) }
+
+// isLattice reports whether the rule is a conjunction or a disjunction. These are
+// idempotent, and a quantifier can move past an operand that lacks its variable.
+func (r *rule) isLattice() bool { return r.op == logic.KindAnd || r.op == logic.KindOr }
 
 // measure finds the range of each slot's costs, and removes what derives no tree.
-func (l *language) measure(job *worker) {
-	l.relax(job, func(s *slot, r *rule) bool {
+func (l *language) measure(meter sched.Meter) {
+	l.relax(meter, func(s *slot, r *rule) bool {
 		r.min = r.cost
 		for _, kid := range r.kids {
 			r.min = min(r.min+kid.min, rtg.Infinite)
@@ -113,20 +124,15 @@ func (l *language) measure(job *worker) {
 		return true
 	})
 	l.keepReachable()
-	l.relax(job, func(s *slot, r *rule) bool {
+	l.relax(meter, func(s *slot, r *rule) bool {
 		r.branches = r.splits() || slices.ContainsFunc(r.kids, func(kid *slot) bool { return kid.branches })
 		changed := r.branches && !s.branches
 		s.branches = s.branches || r.branches
 		return changed
 	})
-	l.relax(job, func(s *slot, r *rule) bool {
+	l.relax(meter, func(s *slot, r *rule) bool {
 		old := s.minCall
-		if r.op == opCall {
-			s.minCall = min(s.minCall, r.min)
-		}
-		for _, kid := range r.kids {
-			s.minCall = min(s.minCall, r.min-kid.min+kid.minCall)
-		}
+		s.minCall = min(s.minCall, r.minCall())
 		return s.minCall < old
 	})
 	for _, s := range l.slots {
@@ -134,12 +140,24 @@ func (l *language) measure(job *worker) {
 	}
 }
 
+// minCall returns the least cost of the rule's trees that call a definition.
+func (r *rule) minCall() int {
+	if r.op == opCall {
+		return r.min
+	}
+	least := rtg.Infinite
+	for _, kid := range r.kids {
+		least = min(least, r.min-kid.min+kid.minCall)
+	}
+	return least
+}
+
 // relax visits every rule until no visit reports a change.
-func (l *language) relax(job *worker, visit func(*slot, *rule) bool) {
+func (l *language) relax(meter sched.Meter, visit func(*slot, *rule) bool) {
 	for changed := true; changed; {
 		changed = false
 		for _, s := range slices.Backward(l.slots) {
-			job.Spend(10 * len(s.rules))
+			meter.Spend(10 * len(s.rules))
 			for _, r := range s.rules {
 				changed = visit(s, r) || changed
 			}
@@ -180,12 +198,4 @@ func (s *slot) findMax() int {
 }
 
 // assigned lists the variables that have a value in the slot's scope.
-func (s *slot) assigned() []int {
-	var variables []int
-	for v, meaning := range []byte(s.meanings) {
-		if meaning == quantified {
-			variables = append(variables, v)
-		}
-	}
-	return variables
-}
+func (s *slot) assigned() []int { return slices.Collect(s.bound.All()) }

@@ -1,7 +1,9 @@
 package recursion
 
 import (
+	"github.com/folk-synth/folk/internal/container"
 	"github.com/folk-synth/folk/logic"
+	"github.com/folk-synth/folk/synth/internal/sched"
 )
 
 // The values of a term besides the elements.
@@ -54,12 +56,12 @@ const stepWork = 9
 // automaton does, and notes the first hole that it meets.
 type pointwise struct {
 	*problem
-	job     *worker
-	example *example
-	values  []int // by variable: an element, or the number of an interpretation
-	stack   []int // arguments
-	scope   *node // the innermost let
-	steps   int
+	meter     *sched.Account
+	example   *example
+	values    []int // by variable: an element, or the number of an interpretation
+	stack     []int // arguments
+	innermost *node // the innermost let
+	steps     int
 	calls
 	trace
 }
@@ -67,17 +69,31 @@ type pointwise struct {
 // A trace tells what a value rests on.
 type trace struct {
 	blocked *node // the first hole met
-	assumed bool  // a pin was used
+	assumed bool  // a call was answered by its label
 }
 
-func newPointwise(job *worker, p *problem) *pointwise {
-	return &pointwise{problem: p, job: job, values: make([]int, len(p.variables))}
+func newPointwise(meter *sched.Account, p *problem) *pointwise {
+	reserve := func(bytes int) bool {
+		meter.Reserve(2 * int64(bytes)) // a call takes no more than its key
+		return true
+	}
+	return &pointwise{problem: p, meter: meter, values: make([]int, len(p.variables)), calls: calls{keys: container.Interner[int]{Reserve: reserve}}}
 }
 
 func (p *pointwise) bill() {
-	p.job.Spend(stepWork * p.steps)
+	p.meter.Spend(stepWork * p.steps)
 	p.steps = 0
 }
+
+// billIfDue bills about every 40 µs, which is rare enough to cost nothing.
+func (p *pointwise) billIfDue() {
+	if p.steps > 1<<12 {
+		p.bill()
+	}
+}
+
+// work returns all that was spent, billed or not.
+func (p *pointwise) work() int64 { return p.meter.Work + stepWork*int64(p.steps) }
 
 func (p *pointwise) meet(hole *node) {
 	if p.blocked == nil {
@@ -119,9 +135,9 @@ func (p *pointwise) term(n *node) int {
 }
 
 func (p *pointwise) let(n *node) int {
-	p.scope = n
+	p.innermost = n
 	value := p.value(n.kids[len(n.kids)-1])
-	p.scope = n.block.outer
+	p.innermost = n.block.outer
 	return value
 }
 
@@ -159,6 +175,8 @@ func (p *pointwise) formula(n *node) truth {
 		return p.equal(n)
 	case logic.KindForall, logic.KindExists:
 		return p.quantify(n, op == logic.KindExists)
+	case logic.KindAtLeast:
+		return p.count(n)
 	case logic.KindLet:
 		return truth(p.let(n))
 	}
@@ -190,22 +208,60 @@ func (p *pointwise) quantify(n *node, exists bool) truth {
 	givesUp := n.holes > 0 && p.variables[v].decl.Role() != logic.Variable
 	outer := p.values[v]
 	for i := 0; i < p.example.ranges[v] && all != isFalse; i++ {
-		if p.steps > 1<<12 {
-			p.bill()
-		}
+		p.billIfDue()
 		p.values[v] = i
 		value := p.formula(n.kids[0])
 		if exists {
 			value = value.not()
 		}
-		if all = all.and(value); givesUp && all == isAnything {
+		all = all.and(value)
+		if givesUp && all == isAnything {
 			break
 		}
 	}
-	if p.values[v] = outer; exists {
+	p.values[v] = outer
+	if exists {
 		return all.not()
 	}
 	return all
+}
+
+// count evaluates a counting quantifier. It is true if enough elements are, and
+// false if so many are false that too few are left.
+func (p *pointwise) count(n *node) truth {
+	v, needed := n.rule.name, n.rule.source.Op.Threshold()
+	var surelyTrue, maybeTrue, surelyNotFalse, maybeNotFalse int
+	var met truth
+	outer := p.values[v]
+	for i := 0; i < p.example.ranges[v] && surelyTrue < needed; i++ {
+		p.billIfDue()
+		p.values[v] = i
+		value := p.formula(n.kids[0])
+		met |= value
+		surelyTrue += oneIf(value == isTrue)
+		maybeTrue += oneIf(value&isTrue != 0)
+		surelyNotFalse += oneIf(value&isFalse == 0)
+		maybeNotFalse += oneIf(value != isFalse)
+	}
+	p.values[v] = outer
+	var possible truth
+	if maybeTrue >= needed {
+		possible |= isTrue
+	}
+	if surelyNotFalse < needed {
+		possible |= isFalse
+	}
+	if surelyTrue < needed && maybeNotFalse >= needed {
+		possible |= met & isUndefined
+	}
+	return possible
+}
+
+func oneIf(condition bool) int {
+	if condition {
+		return 1
+	}
+	return 0
 }
 
 // apply returns an element, 0 or 1, undefined or unknown.
@@ -215,7 +271,10 @@ func (p *pointwise) apply(n *node) int {
 		var arg int
 		if kid.rule != nil && kid.rule.op == opVariable {
 			arg = p.values[kid.rule.name]
-		} else if arg = p.term(kid); arg == undefined {
+		} else {
+			arg = p.term(kid)
+		}
+		if arg == undefined {
 			p.stack = p.stack[:base]
 			return undefined
 		}
@@ -236,12 +295,10 @@ func (p *pointwise) apply(n *node) int {
 }
 
 func (p *pointwise) lookUp(symbol int, args []int) int {
-	t := p.example.tables[symbol]
-	if t.sparse != nil {
+	if p.example.tables[symbol].sparse != nil {
 		p.steps += 4
-		return t.sparse.At(args...)
 	}
-	return int(t.cells[rank(args, p.symbols[symbol].args, p.example.sizes)])
+	return p.example.lookUp(symbol, p.symbols[symbol].args, args)
 }
 
 // digit applies a second-order variable, whose number has its values as digits.

@@ -5,7 +5,9 @@ import (
 	"fmt"
 	"math/rand/v2"
 	"slices"
+	"strings"
 	"testing"
+	"testing/synctest"
 
 	"github.com/folk-synth/folk/grammar"
 	"github.com/folk-synth/folk/logic"
@@ -26,7 +28,7 @@ var (
 	graphs = logic.NewSignature().Relation("E", 2).Constant("s").Variable("x").Variable("y").Variable("z").
 		RelationVariable("P", 2).RelationVariable("Q", 1).RelationVariable("R", 1)
 	numbers = logic.NewSignature("n").Relation("less", 2).Constant("zero").Function("pred", 1).Function("minus", 2).
-		Constant("in1").Constant("in2").Variable("x").Variable("y").FunctionVariable("g", 2)
+		Constant("in1").Constant("in2").Variable("x").Variable("y").FunctionVariable("g", 2).RelationVariable("R", 1)
 )
 
 func randomGraphs(count, nodes int) (examples []*structure.Structure) {
@@ -57,8 +59,8 @@ func arithmetic(most int, inputs ...[2]int) (examples []*structure.Structure) {
 	return examples
 }
 
-// labelled returns the problem that a target solves, and the target's size.
-func labelled(rules, target string, examples []*structure.Structure) (*task.Task, int) {
+// labelledBy returns the problem that a target solves, and the target's size.
+func labelledBy(rules, target string, examples []*structure.Structure) (*task.Task, int) {
 	sig := examples[0].Signature()
 	e := must(logic.Parse(sig, target))
 	t := testkit.NewCase(must(grammar.Parse(sig, rules)), task.Separate).Task
@@ -87,7 +89,11 @@ func solve(t *task.Task, config sched.Config[*logic.Expr], size int) state {
 			cancel()
 		}
 	}
-	return must(sched.Run(ctx, config, Engine(t, 100)))
+	engines := []task.Engine{{Share: 90, Run: func(job *task.Job) { Search(job, t) }}}
+	if SupportsInduction.Covers(t) {
+		engines = append(engines, task.Engine{Share: 45, Run: func(job *task.Job) { Induct(job, t) }})
+	}
+	return must(sched.Run(ctx, config, engines...))
 }
 
 var ample = sched.Config[*logic.Expr]{Workers: 2, Memory: 1 << 30, Work: 4e9}
@@ -125,7 +131,7 @@ var classics = []struct {
 func TestFindsClassicDefinitions(t *testing.T) {
 	for _, classic := range classics {
 		t.Run(classic.name, func(t *testing.T) {
-			problem, size := labelled(classic.rules, classic.target, classic.examples)
+			problem, size := labelledBy(classic.rules, classic.target, classic.examples)
 			got := solve(problem, ample, size)
 			if !got.Found || got.Cost > size || got.LowerBound > got.Cost {
 				t.Fatalf("got %+v, want a solution of size %d", got, size)
@@ -141,7 +147,7 @@ func TestFindsClassicDefinitions(t *testing.T) {
 
 func BenchmarkClassicDefinitions(b *testing.B) {
 	for _, classic := range classics {
-		problem, size := labelled(classic.rules, classic.target, classic.examples)
+		problem, size := labelledBy(classic.rules, classic.target, classic.examples)
 		b.Run(classic.name, func(b *testing.B) {
 			for b.Loop() {
 				b.ReportMetric(float64(solve(problem, ample, size).Work), "work/op")
@@ -152,9 +158,9 @@ func BenchmarkClassicDefinitions(b *testing.B) {
 
 func TestBackgroundDefinitionsBecomeTables(t *testing.T) {
 	const background = "let P(x, y) = E(x, y) or exists z. E(x, z) and P(z, y) in let Q(x) = P(x, x) in let P(x, y) = Q(x) and E(y, x) in "
-	problem, size := labelled("S ::= "+background+"U\nU ::= U and U | not U | exists y. U | P(x, y) | P(y, x) | Q(x)",
+	problem, size := labelledBy("S ::= "+background+"U\nU ::= U and U | not U | exists y. U | P(x, y) | P(y, x) | Q(x)",
 		background+"not Q(x) and exists y. P(y, x)", randomGraphs(10, 8))
-	run(t, problem, 0, func(job *worker) {
+	run(t, problem, 0, func(job *task.Job) {
 		for _, s := range newProblem(job, problem).slots {
 			if !s.inBody && slices.ContainsFunc(s.rules, func(r *rule) bool { return r.op == opCall }) {
 				t.Error("a candidate evaluates a background definition itself")
@@ -168,7 +174,7 @@ func TestBackgroundDefinitionsBecomeTables(t *testing.T) {
 
 func TestSecondOrderBackground(t *testing.T) {
 	const background = "let R(x) = exists Q. Q(x) and not Q(s) in "
-	problem, size := labelled("S ::= "+background+"let Q(x) = B in Q(x)\nB ::= B or B | B and B | exists y. B | E(x, y) | Q(y) | not R(x)",
+	problem, size := labelledBy("S ::= "+background+"let Q(x) = B in Q(x)\nB ::= B or B | B and B | exists y. B | E(x, y) | Q(y) | not R(x)",
 		background+"let Q(x) = not R(x) or exists y. E(x, y) and Q(y) in Q(x)", randomGraphs(12, 7))
 	if got := solve(problem, ample, 0); got.Cost != size || got.LowerBound != size {
 		t.Errorf("got %+v, want a minimal solution of size %d", got, size)
@@ -181,7 +187,7 @@ func TestRefutes(t *testing.T) {
 		"no well-formed tree":                    "S ::= let Q(x) = not Q(x) in S | E(y, y) | S and S",
 		"an infinite language that starts badly": "S ::= let Q(x) = x = s or B in Q(x)\nB ::= B and B | B or B | Q(x) | E(x, x)",
 	} {
-		problem, _ := labelled(rules, "exists y. E(y, x) and not x = s", randomGraphs(5, 6))
+		problem, _ := labelledBy(rules, "exists y. E(y, x) and not x = s", randomGraphs(5, 6))
 		if got := solve(problem, ample, 0); got.Refutation == nil {
 			t.Errorf("%s: got %+v, want a refutation", name, got)
 		}
@@ -190,7 +196,7 @@ func TestRefutes(t *testing.T) {
 
 func TestRecursionDeeperThanTheStackAllows(t *testing.T) {
 	const deep = 3 * maxDepth
-	problem, size := labelled("S ::= let g(x, y) = ite(x = zero, N, g(pred(x), N)) in g(in1, in2)\nN ::= x | y | pred(y)",
+	problem, size := labelledBy("S ::= let g(x, y) = ite(x = zero, N, g(pred(x), N)) in g(in1, in2)\nN ::= x | y | pred(y)",
 		"let g(x, y) = ite(x = zero, y, g(pred(x), pred(y))) in g(in1, in2)", arithmetic(deep+9, [2]int{deep, deep + 9}))
 	if got := solve(problem, ample, 0); got.Cost != size || got.LowerBound != size {
 		t.Errorf("got %+v, want a minimal solution of size %d", got, size)
@@ -198,11 +204,54 @@ func TestRecursionDeeperThanTheStackAllows(t *testing.T) {
 }
 
 func TestKeepsToTheMemoryLimit(t *testing.T) {
-	problem, size := labelled(classics[0].rules, classics[0].target, classics[0].examples)
+	problem, size := labelledBy(classics[0].rules, classics[0].target, classics[0].examples)
 	for _, limit := range []int64{1 << 10, 1 << 16, 1 << 19} {
 		got := solve(problem, sched.Config[*logic.Expr]{Workers: 2, Memory: limit, Work: 5e7}, 0)
 		if got.PeakMemory > limit || got.Refutation != nil || got.LowerBound > size {
 			t.Errorf("within %d bytes, got %+v", limit, got)
 		}
 	}
+}
+
+func TestARepeatedTupleIsALabelEachTime(t *testing.T) {
+	const rules = "S ::= let Q(x) = B in Q(x)\nB ::= x = s | B or B | exists y. E(y, x) and Q(y)"
+	problem, size := labelledBy(rules, "let Q(x) = x = s or exists y. E(y, x) and Q(y) in Q(x)", randomGraphs(2, 5))
+	problem.Objective, problem.Demands = problem.WithPenalties(1, 1), slices.Repeat(problem.Demands, size)
+	got := run(t, problem, 1e9, func(job *task.Job) { prove(job, newProblem(job, problem)) })
+	if got.Stop != sched.Settled || got.Cost != size {
+		t.Errorf("got %+v, want the least cost %d", got, size)
+	}
+}
+
+// With 256 elements the ranks of nine arguments overflow, and those that differ only
+// in the first are equal. A call would then seem to meet itself.
+func TestCallsWithMoreTuplesThanAnIntCounts(t *testing.T) {
+	n, sig := structure.Numbers("n", 0, 255), logic.NewSignature("n").Constant("zero").Function("pred", 1).Constant("in1").FunctionVariable("g", 9)
+	example := must(structure.New(sig).With(
+		structure.Constant("zero", n, 0), structure.Constant("in1", n, 3),
+		structure.Function("pred", func(a int) int { return a - 1 }, n, n)).Build())
+	const pattern = "let g(x, a, b, c, d, e, f, h, i) = ite(x = zero, %s, g(pred(x), a, b, c, d, e, f, h, i)) in g(in1%s)"
+	others := strings.Repeat(", zero", 8)
+	problem, size := labelledBy("S ::= "+fmt.Sprintf(pattern, "N", others)+"\nN ::= x | in1", fmt.Sprintf(pattern, "x", others), []*structure.Structure{example})
+	got := run(t, problem, 1e9, func(job *task.Job) { prove(job, newProblem(job, problem)) })
+	if got.Refutation != nil || got.Cost != size {
+		t.Errorf("got %+v, want a solution of size %d", got, size)
+	}
+}
+
+// The end of a run unwinds a search from within Spend. A deferred call that spent
+// again would wait for a turn that never comes, and keep the search's memory.
+func TestLeavesNoGoroutineBehind(t *testing.T) {
+	const deep = maxDepth - 1
+	problem, _ := labelledBy("S ::= let g(x, y) = ite(x = zero, N, g(pred(x), N)) in g(in1, in2)\nN ::= x | y | pred(N)",
+		"let g(x, y) = ite(x = zero, pred(pred(pred(pred(y)))), g(pred(x), pred(y))) in g(in1, in2)", arithmetic(deep+9, [2]int{deep, deep + 9}))
+	synctest.Test(t, func(t *testing.T) { // which fails if a goroutine stays blocked
+		for work := int64(1e6); work < 1e7; work += work / 10 {
+			config := sched.Config[*logic.Expr]{Memory: 1 << 30, Work: work, Verify: problem.Verify}
+			slow := task.Engine{Share: 5, Run: func(job *task.Job) { prove(job, newProblem(job, problem)) }}
+			if got := must(sched.Run(t.Context(), config, slow)); got.Stop != sched.Exhausted {
+				t.Fatalf("got %+v, want a run that is cut short", got)
+			}
+		}
+	})
 }

@@ -1,11 +1,13 @@
 package recursion
 
 import (
+	"math/rand/v2"
 	"testing"
 
 	"github.com/folk-synth/folk/grammar"
-	"github.com/folk-synth/folk/internal/combin"
+	"github.com/folk-synth/folk/internal/container"
 	"github.com/folk-synth/folk/internal/rtg"
+	"github.com/folk-synth/folk/logic"
 	"github.com/folk-synth/folk/structure"
 	"github.com/folk-synth/folk/synth/internal/task"
 	"github.com/folk-synth/folk/synth/internal/testkit"
@@ -19,11 +21,11 @@ func meanings(t failer, problem *task.Task, depth, most int) (costs map[string]i
 	const mostTrees = 12_000
 	lenient := *problem
 	lenient.Tolerance, costs = rtg.Infinite, map[string]int{}
-	run(t, &lenient, 0, func(job *worker) {
+	run(t, &lenient, 0, func(job *task.Job) {
 		p := newProblem(job, &lenient)
-		s := &sweep{judge: newJudge(job, p, newTree(job, p.slots[0], depth >= 0)), whole: true, memory: 1 << 20}
+		s := &deepening{checker: newChecker(job, p, depth >= 0), whole: true, memory: 1 << 20}
 		if depth >= 0 {
-			s.bank = newBank(s.judge, true)
+			s.bank = newBank(s.checker, true)
 			for range depth {
 				s.bank.grow()
 			}
@@ -66,7 +68,7 @@ func checkPruning(t *rapid.T, c testkit.Case) {
 // seldom runs a slow property on a part of the cases.
 func seldom(t *testing.T, oneIn uint64, property func(*rapid.T)) {
 	rapid.Check(t, func(t *rapid.T) {
-		if combin.Mix(rapid.Uint64().Draw(t, "lot"), 0)>>20%oneIn == 0 {
+		if container.Mix(rapid.Uint64().Draw(t, "lot"), 0)>>20%oneIn == 0 {
 			property(t)
 		}
 	})
@@ -87,6 +89,7 @@ func TestPruningOnNarrowGrammars(t *testing.T) {
 		"negations":      "S ::= let P(x) = B in not P(x)\nB ::= not B | not C | B -> B | P(c) | x = c | p\nC ::= not D\nD ::= q",
 		"quantifiers":    "S ::= let P(x) = B in P(x)\nB ::= exists y. B | exists z. B | forall y. B | forall z. B | B and B | F(x, y, z) | q",
 		"miniscopes":     "S ::= exists z. S | forall z. S | S or S | S and S | F(x, y, z) | z = d | p | let P(x) = p in P(x)",
+		"counts":         "S ::= let P(x) = B in P(x)\nB ::= exists>=2 y. B | exists>=3 y. B | exists>=2 z. B | B or B | F(x, y, z) | F(x, y, d) | p | P(c)",
 		"implications":   "S ::= exists z. S | S -> S | S <-> S | A\nA ::= exists y. F(x, y, z) | z = d | p | let P(x) = p in P(x)",
 		"unused binders": "S ::= exists z. U | forall P. S | let P(x) = U in S | P(x)\nU ::= exists y. U | p | q | x = c | P(c)",
 		"fixed points":   "S ::= let P(x) = B in let Q(x) = B in U\nB ::= B or B | exists z. F(x, y, z) | x = c | p | P(c)\nU ::= P(x) | not Q(x) | U and U",
@@ -119,13 +122,14 @@ func TestCyclicCallsAgreeWithThePlainEvaluator(t *testing.T) {
 		rules := rapid.SampledFrom([]string{
 			"S ::= let P(x) = (exists w. P(w) and G(x, w)) or A in P(x)",
 			"S ::= let P(x) = Q(h(x)) or P(k(x, c)) or A; Q(x) = P(x) and (Q(k(x, x)) or G(x, c)) in P(x)",
+			"S ::= let P(x) = (exists>=2 w. P(h(w)) and G(x, k(w, x))) or A in not exists>=2 w. P(k(w, x))",
 			"S ::= let g(x) = ite(g(h(x)) = c or g(k(x, c)) = c or A, c, x) in g(x) = c",
 		}).Draw(t, "rules")
 		// The choice at A keeps the definition from being tabulated in advance.
 		c := drawNarrow(t, rules+"\nA ::= x = c | p", task.Query, testkit.Shape{Elements: 5, Examples: 8})
-		run(t, c.Task, 0, func(job *worker) {
+		run(t, c.Task, 0, func(job *task.Job) {
 			p := newProblem(job, c.Task)
-			j := newJudge(job, p, newTree(job, p.slots[0], false))
+			j := newChecker(job, p, false)
 			hole := j.tree.root.firstHole()
 			j.tree.expand(hole, hole.slot.rules[0], 0)
 			plain := must(structure.NewEvaluator(j.tree.root.expr(), c.Free...))
@@ -145,10 +149,10 @@ func TestRunningFunctionsBackwardsLosesNoValue(t *testing.T) {
 	const rules = "S ::= let g(x) = T in g(c)\nT ::= x | c | h(T) | k(T, T) | k(x, T) | g(T) | ite(G(x, c), T, T)"
 	rapid.Check(t, func(t *rapid.T) {
 		c, seed := drawNarrow(t, rules, task.Term, testkit.Shape{Elements: 4, Examples: 1}), rapid.Uint64().Draw(t, "seed")
-		run(t, c.Task, 0, func(job *worker) {
+		run(t, c.Task, 0, func(job *task.Job) {
 			p := newProblem(job, c.Task)
 			for range 50 {
-				j := newJudge(job, p, newTree(job, p.slots[0], false))
+				j := newChecker(job, p, false)
 				root, excluded := j.tree.root, map[int]bool{}
 				for j.enter(&p.Demands[0]); root.holes > 0; j.points.forget() {
 					for want := range p.examples[0].sizes[root.slot.sort] {
@@ -156,7 +160,7 @@ func TestRunningFunctionsBackwardsLosesNoValue(t *testing.T) {
 					}
 					hole := root.firstHole()
 					r := hole.slot.cheapest
-					if seed = combin.Mix(seed, 0); root.cost < 16 {
+					if seed = container.Mix(seed, 0); root.cost < 16 {
 						r = hole.slot.rules[seed>>20%uint64(len(hole.slot.rules))]
 					}
 					j.tree.expand(hole, r, 0)
@@ -166,5 +170,44 @@ func TestRunningFunctionsBackwardsLosesNoValue(t *testing.T) {
 				}
 			}
 		})
+	})
+}
+
+// Neither evaluator may refute a tree on the way to one that the labels come from.
+func TestHolesAllowEveryCompletion(t *testing.T) {
+	const rules = `S ::= let P(x) = B in U
+		U ::= P(x) | not U | exists>=2 x. U | U <-> B
+		B ::= G(x, c) | P(h(x)) | B or B | exists>=1 w. C | exists>=2 w. C | exists>=3 w. C | forall w. C
+		C ::= G(x, w) | G(h(w), x) | P(w) | not G(w, w) | C and C | C or C | G(x, x) -> C`
+	testkit.Check(t, 80, func(t *rapid.T) bool {
+		c := drawNarrow(t, rules, task.Query, testkit.Shape{Elements: 4, Examples: 10})
+		seed := rapid.Uint64().Draw(t, "seed")
+		// grow takes the same course each time.
+		grow := func(job *task.Job, visit func(*checker)) *logic.Expr {
+			s, random := newChecker(job, newProblem(job, c.Task), false), rand.New(rand.NewPCG(seed, 0))
+			for visit(s); s.tree.root.holes > 0; visit(s) {
+				hole := s.tree.root.firstHole()
+				r := hole.slot.cheapest
+				if s.tree.root.cost < 25 {
+					r = hole.slot.rules[random.IntN(len(hole.slot.rules))]
+				}
+				s.tree.expand(hole, r, 0)
+			}
+			return s.tree.root.expr()
+		}
+		var refuted *logic.Expr
+		run(t, c.Task, 0, func(job *task.Job) {
+			planted := grow(job, func(*checker) {})
+			relabel(c, planted)
+			grow(job, func(s *checker) {
+				if s.assessPoints().refuted || s.assessSlices().refuted {
+					refuted = planted
+				}
+			})
+		})
+		if refuted != nil {
+			t.Fatalf("a tree on the way to %v was refuted", refuted)
+		}
+		return len(c.Demands) > 0
 	})
 }

@@ -4,7 +4,9 @@ import (
 	"cmp"
 	"slices"
 
+	"github.com/folk-synth/folk/internal/container"
 	"github.com/folk-synth/folk/logic"
+	"github.com/folk-synth/folk/synth/internal/sched"
 	"github.com/folk-synth/folk/synth/internal/task"
 )
 
@@ -41,45 +43,25 @@ const (
 // body, which is sound because bodies are monotone.
 type sliced struct {
 	*problem
-	job        *worker
-	points     *pointwise
-	groups     []*group
-	group      *group
-	atoms      map[string]*atom
-	held       int64 // the bytes in atoms
-	key, code  []byte
-	firstOrder uint64 // the set of those variables
-	samples    map[[3]uint64][]uint64
-	scope      *node
-	seed       uint64 // as in [calls]
-	arena      []uint64
-	loop       []step // the steps that the iterations in progress repeat
+	meter       *sched.Account
+	points      *pointwise
+	groups      []*group
+	group       *group
+	atoms       map[string]*atom
+	held        int64 // the bytes in atoms
+	key, code   []byte
+	firstOrder  uint64 // the set of those variables
+	samples     map[[3]uint64][]uint64
+	innermost   *node
+	seed        uint64 // as in [calls]
+	restriction restriction
+	arena       []uint64
+	loop        []instruction // the instructions that the iterations in progress repeat
 }
-
-// A step computes one plane from others.
-type step struct {
-	kind     stepKind
-	to, a, b []uint64
-	ai, bi   []int32
-	links    []link
-	domain   []uint64
-	stride   int
-}
-
-type stepKind uint8
-
-const (
-	stepAnd stepKind = iota
-	stepOr
-	stepAny
-	stepAll
-	stepRead
-	stepReadNot
-)
 
 // newSliced returns nil unless the grammar defines only relations, has plain
 // terms and no second-order quantifier, and its planes are small.
-func newSliced(job *worker, p *problem) *sliced {
+func newSliced(meter *sched.Account, p *problem) *sliced {
 	if p.Kind == task.Term || len(p.variables) > 63 || len(p.examples) == 0 || !p.relational(p.slots[0], map[*slot]bool{}) {
 		return nil
 	}
@@ -89,25 +71,25 @@ func newSliced(job *worker, p *problem) *sliced {
 			firstOrder = append(firstOrder, v)
 		}
 	}
-	order := make([]int, len(p.examples))
-	for i := range order {
-		order[i] = i
-	}
+	order := container.Indices[int](len(p.examples))
 	cells := func(example int) int { return product(firstOrder, p.examples[example].ranges) }
 	slices.SortStableFunc(order, func(a, b int) int { return cmp.Compare(cells(a), cells(b)) })
 	// The small examples come first and apart, as they refute most candidates cheaply.
-	small := slices.IndexFunc(order, func(e int) bool { return 3*cells(e) > cells(order[len(order)-1]) })
-	if small < 4 {
+	// That pays for an extra group if they are several, and several times smaller.
+	const fewestSmall, timesSmaller = 4, 3
+	small := slices.IndexFunc(order, func(e int) bool { return timesSmaller*cells(e) > cells(order[len(order)-1]) })
+	if small < fewestSmall {
 		small = 0
 	}
 	s := &sliced{
-		problem: p, job: job, points: newPointwise(job, p), firstOrder: setOf(firstOrder),
+		problem: p, meter: meter, points: newPointwise(meter, p), firstOrder: setOf(firstOrder),
 		atoms: map[string]*atom{}, samples: map[[3]uint64][]uint64{},
 	}
 	for _, examples := range [][]int{order[:small], order[small:]} {
-		for lanes := range slices.Chunk(examples, 64) {
-			g := newGroup(job, p, len(s.groups), lanes)
-			if s.groups = append(s.groups, g); !g.fits(p) {
+		for chunk := range slices.Chunk(examples, 64) {
+			g := newGroup(meter, p, len(s.groups), chunk)
+			s.groups = append(s.groups, g)
+			if !g.fits(p) {
 				return nil
 			}
 		}
@@ -138,12 +120,12 @@ func (l *language) relational(s *slot, seen map[*slot]bool) bool {
 }
 
 // begin starts an evaluation, and ends the life of earlier planes.
-func (s *sliced) begin(g *group) { s.group, s.scope, s.arena = g, nil, s.arena[:0] }
+func (s *sliced) begin(g *group) { s.group, s.innermost, s.arena = g, nil, s.arena[:0] }
 
 func (s *sliced) allocate(variables uint64) plane {
 	size := s.group.shape(variables).size
 	if len(s.arena)+size > cap(s.arena) {
-		s.job.Reserve(8 * int64(cap(s.arena)+size))
+		s.meter.Reserve(8 * int64(cap(s.arena)+size))
 		s.arena = make([]uint64, 0, 2*cap(s.arena)+size)
 	}
 	s.arena = s.arena[:len(s.arena)+size]
@@ -169,9 +151,11 @@ func (s *sliced) where(n *node, value bool, on side) plane {
 		return s.combine(false, s.junction(n, true, true, value, on), s.junction(n, true, false, !value, on))
 	case logic.KindForall, logic.KindExists:
 		return s.quantify(value == (op == logic.KindForall), n.rule.name, s.where(n.kids[0], value, on))
+	case logic.KindAtLeast:
+		return s.count(n.rule, value, s.where(n.kids[0], value, on))
 	case logic.KindLet:
-		s.scope = n
-		defer func() { s.scope = n.block.outer }()
+		s.innermost = n
+		defer func() { s.innermost = n.block.outer }()
 		return s.where(n.kids[len(n.kids)-1], value, on)
 	}
 	return s.whereAtom(n, value, on)
@@ -190,9 +174,9 @@ func (s *sliced) junction(n *node, both, left, right bool, on side) plane {
 }
 
 func (s *sliced) combine(both bool, a, b plane) plane {
-	kind, neutral, decisive := stepOr, nowhere, everywhere
+	kind, neutral, decisive := orOp, nowhere, everywhere
 	if both {
-		kind, neutral, decisive = stepAnd, everywhere, nowhere
+		kind, neutral, decisive = andOp, everywhere, nowhere
 	}
 	switch {
 	case a.is(decisive), b.is(neutral):
@@ -203,71 +187,47 @@ func (s *sliced) combine(both bool, a, b plane) plane {
 	to := s.allocate(a.variables | b.variables)
 	shape := s.group.shape(to.variables)
 	to.varies = a.varies || b.varies
-	return s.emit(to, step{kind: kind, a: a.cells, b: b.cells, ai: shape.places(a.variables), bi: shape.places(b.variables)})
+	return s.emit(to, instruction{kind: kind, a: a.cells, b: b.cells, ai: shape.places(a.variables), bi: shape.places(b.variables)})
 }
 
 func (s *sliced) quantify(all bool, v int, a plane) plane {
 	if a.variables&bit(v) == 0 {
 		return a
 	}
-	to, kind := s.allocate(a.variables&^bit(v)), stepAny
-	if to.varies = a.varies; all {
-		kind = stepAll
+	if all {
+		return s.reduce(instruction{kind: allOp}, v, a)
 	}
-	return s.emit(to, step{
-		kind: kind, a: a.cells, ai: s.group.shape(to.variables).places(a.variables),
-		domain: s.group.domains[s.variables[v].sort], stride: s.group.shape(a.variables &^ (bit(v+1) - 1)).size,
-	})
+	return s.reduce(instruction{kind: anyOp}, v, a)
 }
 
-// emit runs a step, and keeps it if an iteration must run it again.
-func (s *sliced) emit(to plane, st step) plane {
-	st.to = to.cells
-	if s.job.Spend(100 + st.run()); to.varies {
-		s.loop = append(s.loop, st)
+// count returns where a counting quantifier has a value, given where its body has
+// that value. It is false where too few elements fail to make the body false.
+func (s *sliced) count(r *rule, value bool, body plane) plane {
+	in := instruction{kind: fewerOp, least: min(r.source.Op.Threshold(), s.group.ranges[r.name]+1)}
+	if value {
+		in.kind = atLeastOp
+	}
+	in.b = make([]uint64, in.least+1)
+	return s.reduce(in, r.name, body)
+}
+
+// reduce runs an instruction over the elements of a variable.
+func (s *sliced) reduce(in instruction, v int, a plane) plane {
+	to := s.allocate(a.variables &^ bit(v))
+	to.varies = a.varies
+	in.a, in.ai, in.domain = a.cells, s.group.shape(to.variables).places(a.variables), s.group.domains[s.variables[v].sort]
+	if a.variables&bit(v) != 0 {
+		in.stride = s.group.shape(a.variables &^ (bit(v+1) - 1)).size
+	}
+	return s.emit(to, in)
+}
+
+// emit runs an instruction, and keeps it if an iteration must run it again.
+func (s *sliced) emit(to plane, in instruction) plane {
+	in.to = to.cells
+	s.meter.Spend(100 + in.run())
+	if to.varies {
+		s.loop = append(s.loop, in)
 	}
 	return to
-}
-
-// run returns its work.
-func (st *step) run() int {
-	to, a, b := st.to, st.a, st.b
-	switch st.kind {
-	case stepAnd:
-		ai, bi := st.ai[:len(to)], st.bi[:len(to)]
-		for i := range to {
-			to[i] = a[ai[i]] & b[bi[i]]
-		}
-	case stepOr:
-		ai, bi := st.ai[:len(to)], st.bi[:len(to)]
-		for i := range to {
-			to[i] = a[ai[i]] | b[bi[i]]
-		}
-	case stepAny, stepAll:
-		flip := flipFor(st.kind == stepAll)
-		for i := range to {
-			at, some := int(st.ai[i]), uint64(0)
-			for _, present := range st.domain {
-				some |= (a[at] ^ flip) & present
-				at += st.stride
-			}
-			to[i] = some ^ flip
-		}
-		return len(a)
-	default:
-		flip := flipFor(st.kind == stepReadNot)
-		clear(to)
-		for _, l := range st.links {
-			to[l.to] |= (a[l.from] ^ flip) & l.lanes
-		}
-		return len(st.links)
-	}
-	return len(to)
-}
-
-func flipFor(negated bool) uint64 {
-	if negated {
-		return ^uint64(0)
-	}
-	return 0
 }

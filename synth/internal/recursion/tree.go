@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/folk-synth/folk/logic"
+	"github.com/folk-synth/folk/synth/internal/sched"
 )
 
 // A node is a subtree with holes. Trees from the bank are shared, and only a
@@ -20,12 +21,12 @@ type node struct {
 	holes int
 	rank  int // in the bank, from 1; 0 if it is not from there
 
-	free     uint64 // the variables that it applies and does not bind
-	mayUse   uint64 // and those that some completion may
-	penalty  int    // see [node.oddity]
-	open     bool   // it applies a definition or a second-order variable
-	constant bool   // a formula from the bank that took one value on every sample
-	branches bool   // it holds an ite or a let
+	free      uint64 // the variables that it applies and does not bind
+	mayUse    uint64 // and those that some completion may
+	surprisal int    // see [node.ownSurprisal]
+	open      bool   // it applies a definition or a second-order variable
+	constant  bool   // a formula from the bank that took one value on every sample
+	branches  bool   // it holds an ite or a let
 
 	block *block // of a let
 	atom  *atom  // of a complete atom, once it has been looked up
@@ -56,7 +57,7 @@ type block struct {
 //     of cost and then of rank in the bank.
 //   - A subtree that is built rule by rule although the bank covers its cost.
 type tree struct {
-	job     *worker
+	meter   *sched.Account
 	root    *node
 	nodes   []*node // the first used ones are in the tree
 	used    int
@@ -64,8 +65,8 @@ type tree struct {
 	clock   int
 }
 
-func newTree(job *worker, start *slot, pruning bool) *tree {
-	t := &tree{job: job, pruning: pruning}
+func newTree(meter *sched.Account, start *slot, pruning bool) *tree {
+	t := &tree{meter: meter, pruning: pruning}
 	t.root = t.grow(start, nil)
 	return t
 }
@@ -74,12 +75,13 @@ func newTree(job *worker, start *slot, pruning bool) *tree {
 // arguments leave a choice stays a hole, for the bank to fill.
 func (t *tree) grow(s *slot, parent *node) *node {
 	if t.used == len(t.nodes) {
-		t.job.Reserve(200)
+		t.meter.Reserve(200)
 		t.nodes = append(t.nodes, &node{})
 	}
 	n := t.nodes[t.used]
 	*n = node{slot: s, parent: parent, place: t.used, cost: s.min, holes: 1, mayUse: ^uint64(0)}
-	if t.used++; len(s.rules) == 1 && (s.rules[0].op != opTable || s.min == s.max) {
+	t.used++
+	if len(s.rules) == 1 && (s.rules[0].op != opTable || s.min == s.max) {
 		t.derive(n, s.rules[0])
 		t.summarise(n)
 	}
@@ -87,19 +89,19 @@ func (t *tree) grow(s *slot, parent *node) *node {
 }
 
 func (t *tree) derive(n *node, r *rule) {
-	t.job.Spend(40 + 20*len(r.kids))
+	t.meter.Spend(40 + 20*len(r.kids))
 	n.rule, n.kids = r, make([]*node, len(r.kids))
 	if r.op == logic.KindLet {
 		t.clock++
-		n.block = &block{changed: t.clock, outer: n.scope()}
+		n.block = &block{changed: t.clock, outer: n.enclosingLet()}
 	}
 	for i, s := range r.kids {
 		n.kids[i] = t.grow(s, n)
 	}
 }
 
-// scope returns the innermost let above the node.
-func (n *node) scope() *node {
+// enclosingLet returns the innermost let above the node.
+func (n *node) enclosingLet() *node {
 	for n = n.parent; n != nil && n.block == nil; {
 		n = n.parent
 	}
@@ -132,16 +134,21 @@ func (t *tree) reopen(n *node, cost int) bool {
 // next change to n.
 func (t *tree) propagate(n *node) bool {
 	for ; n.parent != nil; n = n.parent {
-		t.job.Spend(15)
+		t.meter.Spend(15)
 		if above := n.parent; above.block != nil && n != above.kids[len(above.kids)-1] {
-			t.clock++
-			above.block.changed = t.clock
+			t.touch(above)
 		}
 		if !t.summarise(n.parent) {
 			return false
 		}
 	}
 	return true
+}
+
+// touch voids the fixed points that were computed for a let.
+func (t *tree) touch(let *node) {
+	t.clock++
+	let.block.changed = t.clock
 }
 
 // summarise sets a node's fields from its kids, and applies the pruning rules.
@@ -194,14 +201,14 @@ func (n *node) dropped() bool {
 
 func (n *node) collect() {
 	r := n.rule
-	cost, holes, penalty, free, mayUse := r.cost, 0, 0, uint64(0), uint64(0)
+	cost, holes, surprisal, free, mayUse := r.cost, 0, 0, uint64(0), uint64(0)
 	open, branches := false, r.splits()
 	for i, kid := range n.kids {
 		visible := ^uint64(0)
 		if i < len(r.heads) {
 			visible = ^setOf(r.heads[i].params) | manyVariables
 		}
-		cost, holes, penalty = cost+kid.cost, holes+kid.holes, penalty+kid.penalty
+		cost, holes, surprisal = cost+kid.cost, holes+kid.holes, surprisal+kid.surprisal
 		free, mayUse = free|kid.free&visible, mayUse|kid.mayUse&visible
 		open, branches = open || kid.open, branches || kid.branches
 	}
@@ -212,16 +219,24 @@ func (n *node) collect() {
 		free, mayUse = free&^bound, mayUse&^bound
 	}
 	n.cost, n.holes, n.free, n.mayUse, n.branches, n.atom = cost, holes, free, mayUse, branches, nil
-	n.open, n.penalty = open || r.op == opCall || r.op == opQuantified, penalty+n.oddity(open)
+	n.open, n.surprisal = open || r.op == opCall || r.op == opQuantified, surprisal+n.ownSurprisal(open)
 }
 
-// firstHole returns the leftmost hole, or nil.
+// firstHole returns the leftmost hole, or nil. But a block that is used through one
+// name starts with that one's body, as the demands say nothing of the others before that.
 func (n *node) firstHole() *node {
 	if n.holes == 0 {
 		return nil
 	}
 	for n.rule != nil {
-		n = n.kids[slices.IndexFunc(n.kids, func(kid *node) bool { return kid.holes > 0 })]
+		next := slices.IndexFunc(n.kids, func(kid *node) bool { return kid.holes > 0 })
+		for i, h := range n.rule.heads {
+			main := n.kids[len(n.rule.heads)]
+			if n.kids[i].holes > 0 && main.holes == 0 && main.free&n.rule.mask == bit(h.name) {
+				next = i
+			}
+		}
+		n = n.kids[next]
 	}
 	return n
 }
@@ -236,7 +251,7 @@ func (n *node) part() *node {
 
 // finishedLet returns the let whose last unfinished body was completed at n.
 func (n *node) finishedLet() *node {
-	if let := n.scope(); n.slot.inBody && let.finished() {
+	if let := n.enclosingLet(); n.slot.inBody && let.finished() {
 		return let
 	}
 	return nil

@@ -1,8 +1,12 @@
 package rules
 
-import "slices"
+import (
+	"slices"
 
-// A completer adds the fewest literals to a scene whose final model is known.
+	"github.com/folk-synth/folk/synth/internal/sched"
+)
+
+// A completer adds the fewest literals to a subproblem whose final model is known.
 // The added rules are a solution if each is sound and together they derive the
 // wanted tuples.
 //
@@ -12,19 +16,19 @@ import "slices"
 // anything, so the search proper adds rules in an order in which they fire.
 type completer struct {
 	*worker
-	scene *scene
+	problem *subproblem
 	// unsupported has, per head, the wanted tuples that no given rule supports.
 	unsupported [][]int32
 	covers      map[string]*coverCost
-	memory      purse
+	memory      *sched.Account
 	key         []byte
 }
 
 // A coverCost bounds the size of the cheapest cover of some tuples.
 type coverCost struct{ atLeast, atMost int }
 
-func (w *worker) newCompleter(s *scene) *completer {
-	c := &completer{worker: w, scene: s, covers: map[string]*coverCost{}, memory: purse{w: w}}
+func (w *worker) newCompleter(s *subproblem) *completer {
+	c := &completer{worker: w, problem: s, covers: map[string]*coverCost{}, memory: w.account()}
 	for _, head := range s.heads {
 		supported := slices.Clone(s.base)
 		for _, r := range s.given {
@@ -32,7 +36,7 @@ func (w *worker) newCompleter(s *scene) *completer {
 				if supported[head] == s.base[head] {
 					supported[head] = s.base[head].clone()
 				}
-				w.start(r, s.full)
+				w.query(r, s.full)
 				w.each(r.Head.Args, func() bool {
 					supported[head].add(w.tuple(r.Head.Args))
 					return false
@@ -47,29 +51,32 @@ func (w *worker) newCompleter(s *scene) *completer {
 // within offers a completion of at most budget literals, and reports whether
 // there is one.
 func (c *completer) within(budget int) bool {
-	return c.mayCover(c.unsupported, budget) && c.search(c.scene.chosen, c.scene.base, c.unsupported, budget)
+	return c.mayCover(c.unsupported, budget) && c.search(c.problem.chosen, c.problem.base, c.unsupported, budget)
 }
 
 // search extends learned, whose least model is derived. Unless that is complete,
 // some rule of any completion adds a tuple to it, and may as well come next.
 func (c *completer) search(learned Program, derived model, unsupported [][]int32, budget int) bool {
-	if c.fits(derived, c.scene.heads) {
-		solves, _ := c.offer(learned)
+	if c.fits(derived, c.problem.heads) {
+		_, solves := c.offer(learned)
 		return solves
 	}
-	for h, head := range c.scene.heads {
+	if !c.allowsRules(len(learned) + 1) {
+		return false
+	}
+	for h, head := range c.problem.heads {
 		rest := slices.Clone(unsupported)
 		rest[h] = nil
 		own := budget - c.cheapest(rest, budget)
-		f := refiner{worker: c.worker, scene: c.scene, source: c.scene.full, head: head, maxBody: c.longestBody(own)}
-		f.least = c.leastFor(head, unsupported[h], own)
+		f := c.newRefiner(c.problem, c.problem.full, head)
+		f.maxBody, f.least = c.longestBody(own), c.leastFor(head, unsupported[h], own)
 		f.keep = func(prefix Rule, size int, matched []int32) bool {
 			return c.mayFire(prefix, derived) && c.allowsCycles(learned.with(prefix)) &&
 				c.coverable(head, without(unsupported[h], matched), own-size)
 		}
 		f.visit = func(r Rule, matched []int32) bool {
 			longer := learned.with(r.clone())
-			next, _, _ := c.evaluate(slices.Concat(c.Fixed, longer), derived)
+			next, _ := c.evaluate(slices.Concat(c.Fixed, longer), derived, 0)
 			rest[h] = without(unsupported[h], matched)
 			return next != nil && c.search(longer, next, rest, budget-r.size())
 		}
@@ -85,9 +92,8 @@ func (c *completer) search(learned Program, derived model, unsupported [][]int32
 func (c *completer) mayFire(prefix Rule, derived model) bool {
 	head := prefix.Head
 	c.start(prefix, derived)
-	c.goals = append(c.goals,
-		goal{table: c.wanted[head.Relation], args: head.Args},
-		goal{table: derived[head.Relation], args: head.Args, negated: true})
+	c.require(c.wanted[head.Relation], head.Args, false)
+	c.require(derived[head.Relation], head.Args, true)
 	return c.exists()
 }
 
@@ -106,7 +112,7 @@ func (c *completer) mayCover(tuples [][]int32, budget int) bool {
 	if last < 0 {
 		return budget >= 0
 	}
-	return c.coverable(c.scene.heads[last], tuples[last], budget-c.cheapest(tuples[:last], budget))
+	return c.coverable(c.problem.heads[last], tuples[last], budget-c.cheapest(tuples[:last], budget))
 }
 
 // cheapest returns the size of the cheapest cover of the tuples of each head,
@@ -118,7 +124,7 @@ func (c *completer) cheapest(tuples [][]int32, budget int) int {
 	for rose := true; rose; {
 		rose = false
 		for h := range tuples {
-			if total <= budget && !c.coverable(c.scene.heads[h], tuples[h], sizes[h]) {
+			if total <= budget && !c.coverable(c.problem.heads[h], tuples[h], sizes[h]) {
 				sizes[h], total, rose = sizes[h]+1, total+1, true
 			}
 		}
@@ -136,15 +142,15 @@ func (c *completer) coverable(head int, tuples []int32, budget int) bool {
 	cost := c.covers[string(c.key)]
 	if cost == nil {
 		cost = &coverCost{atLeast: c.smallestRule(head)}
-		if c.memory.take(int64(len(c.key)) + 80) {
+		if c.memory.TryReserve(int64(len(c.key)) + 80) {
 			c.covers[string(c.key)] = cost
 		}
 	}
 	for cost.atMost == 0 && cost.atLeast <= budget {
-		if size := cost.atLeast; c.cover(head, tuples, size) {
-			cost.atMost = size
+		if c.cover(head, tuples, cost.atLeast) {
+			cost.atMost = cost.atLeast
 		} else {
-			cost.atLeast = size + 1
+			cost.atLeast++
 		}
 	}
 	return cost.atLeast <= budget
@@ -153,17 +159,16 @@ func (c *completer) coverable(head int, tuples []int32, budget int) bool {
 // cover branches on the rule that supports the first tuple.
 func (c *completer) cover(head int, tuples []int32, budget int) bool {
 	// A cover of all is a cover of some, which are quicker to match.
+	// The sample is at most half of them, so the recursion ends soon.
 	const few = 6
 	if len(tuples) > 2*few && !c.coverable(head, spread(tuples, max(few, len(tuples)/16)), budget) {
 		return false
 	}
-	f := refiner{
-		worker: c.worker, scene: c.scene, source: c.scene.full, head: head, maxBody: c.longestBody(budget),
-		needFirst: true, least: c.leastFor(head, tuples, budget),
-		keep: func(_ Rule, size int, matched []int32) bool {
-			return c.coverable(head, without(tuples, matched), budget-size)
-		},
-		visit: func(Rule, []int32) bool { return true },
+	f := c.newRefiner(c.problem, c.problem.full, head)
+	f.maxBody, f.needFirst, f.least = c.longestBody(budget), true, c.leastFor(head, tuples, budget)
+	f.keep = func(_ Rule, size int, matched []int32) bool {
+		return c.coverable(head, without(tuples, matched), budget-size)
 	}
+	f.visit = func(Rule, []int32) bool { return true }
 	return f.run(tuples)
 }

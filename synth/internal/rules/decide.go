@@ -1,34 +1,45 @@
 package rules
 
 import (
+	"cmp"
 	"slices"
 
 	"github.com/folk-synth/folk/internal/combin"
 	"github.com/folk-synth/folk/synth/internal/sched"
 )
 
+// isDecidable reports whether decide applies. Where errors are priced there is
+// always a solution, and with constants there nearly always is: the wanted facts.
+func (t *Task) isDecidable() bool {
+	return (t.MaxVariables > 0 || t.MaxBody > 0) && !t.Constants && !t.Objective.Priced()
+}
+
 // decide settles whether a bounded language has a solution of any size. It has
 // finitely many rules, so there are finitely many ways to define the free
 // outputs, and for each of them it is enough to try all the sound rules at once.
+// That ignores the bound on their number, which can only spare a task its refutation.
 func (w *worker) decide() {
 	free := w.free()
-	s := w.newScene(nil, w.settled())
+	s := w.newSubproblem(nil, w.settled())
 	if s == nil {
 		return // grow refutes this
 	}
-	var stuck []Label
-	viable := func(s *scene) bool {
+	unnamed := Conflict{Cause: OutOfBounds}
+	conflict := unnamed
+	viable := func(s *subproblem) bool {
 		if w.job.State().Found {
 			return true
 		}
 		if !w.fits(s.full, free) {
 			return false
 		}
-		var learned Program
-		if learned, stuck = w.deriveAll(s); stuck == nil {
-			w.offer(learned)
+		learned, stuck := w.deriveAll(s)
+		if stuck != nil {
+			conflict = *stuck
+			return false
 		}
-		return stuck == nil
+		w.offer(learned)
+		return true
 	}
 	if viable(s) {
 		return
@@ -37,25 +48,25 @@ func (w *worker) decide() {
 		// Short programs first, since one that is viable is a solution.
 		for size, cut := 2, true; cut; size *= 2 {
 			cut = false
-			longest := func(s *scene) int {
+			longest := func(s *subproblem) int {
 				left := min(size, sched.Unbounded) - s.chosen.Size()
 				cut = cut || left <= w.longestUseful(s)
 				return left
 			}
-			if w.eachFreeProgram(s, longest, viable) {
+			if w.eachProgram(s, free, longest, viable) {
 				return
 			}
 		}
-		stuck = nil // each way to define them may be stuck at another tuple
+		conflict = unnamed // each way to define them may be stuck at another tuple
 	}
-	if !w.overflow {
-		w.refute(OutOfBounds, stuck...)
+	if !w.incomplete {
+		w.refute(conflict)
 	}
 }
 
 // longestUseful bounds the length of a body without repeated literals.
-func (w *worker) longestUseful(s *scene) int {
-	const huge = 1 << 30
+func (w *worker) longestUseful(s *subproblem) int {
+	const huge = 1 << 30 // beyond any search, and fits an int32
 	literals := 0
 	for _, r := range slices.Concat(s.reads, s.negates) {
 		count := 1
@@ -70,21 +81,21 @@ func (w *worker) longestUseful(s *scene) int {
 	return w.longestBody(1 + literals)
 }
 
-// deriveAll adds sound rules to a scene until every wanted tuple is derived. If
-// it is stuck, it returns a tuple that no set of sound rules derives: whichever
-// missing tuple such a set derived first, it would derive from what is there now.
+// deriveAll adds sound rules to a subproblem until every wanted tuple is derived. If
+// it is stuck, no set of sound rules derives them all: whichever missing tuple
+// such a set derived first, it would derive from what is there now.
 //
 // Without recursion, some output that is not complete must read only complete
 // ones. Cycles through the given rules are overlooked, which can only spare a
 // task its refutation.
-func (w *worker) deriveAll(s *scene) (learned Program, stuck []Label) {
+func (w *worker) deriveAll(s *subproblem) (learned Program, stuck *Conflict) {
 	learned, derived := s.chosen, s.base
 	for grew := true; grew; {
 		grew, stuck = false, nil
-		part := s
-		if w.NoRecursion {
-			part = s.without(slices.DeleteFunc(slices.Clone(s.heads), func(r int) bool { return len(w.missing(r, derived)) == 0 }))
-		}
+		hidden := w.where(func(r int, relation Relation) bool {
+			return w.NoRecursion && relation.Readable && slices.Contains(s.heads, r) && len(w.missing(r, derived)) > 0
+		})
+		part := s.without(hidden)
 		for _, head := range s.heads {
 			for _, row := range w.missing(head, derived) {
 				tuple := w.wanted[head].row(row)
@@ -93,12 +104,13 @@ func (w *worker) deriveAll(s *scene) (learned Program, stuck []Label) {
 				}
 				r, found := w.ruleFor(part, derived, head, row)
 				if !found {
-					stuck = append(stuck, w.label(head, tuple, true))[:1]
+					stuck = cmp.Or(stuck, w.stuckAt(head, tuple, hidden))
 					continue
 				}
 				learned, grew = learned.with(r), true
-				if derived, _, _ = w.evaluate(slices.Concat(w.Fixed, learned), derived); derived == nil {
-					return nil, nil // it overflowed, so nothing is proved
+				derived, _ = w.evaluate(slices.Concat(w.Fixed, learned), derived, 0)
+				if derived == nil {
+					return nil, nil // the memory ran out, so nothing is proved
 				}
 			}
 		}
@@ -106,18 +118,28 @@ func (w *worker) deriveAll(s *scene) (learned Program, stuck []Label) {
 	return learned, stuck
 }
 
+// stuckAt names a tuple that has no rule, unless another output was hidden from
+// its rules, and so may be to blame instead.
+func (w *worker) stuckAt(head int, tuple []int32, hidden []int) *Conflict {
+	if len(except(hidden, []int{head})) > 0 {
+		return &Conflict{Cause: OutOfBounds}
+	}
+	return &Conflict{OutOfBounds, []Label{w.label(head, tuple, true)}}
+}
+
 // ruleFor finds a sound rule within the bounds that derives a wanted tuple from a model.
-func (w *worker) ruleFor(s *scene, from model, head int, row int32) (rule Rule, found bool) {
+func (w *worker) ruleFor(s *subproblem, from model, head int, row int32) (rule Rule, found bool) {
 	if w.MaxVariables > 0 {
-		rule, found = w.ruleOnFewElements(head, w.wanted[head].row(row), view{from, s.reads, s.negates}, s.full)
+		rule, found = w.ruleOnFewElements(head, w.wanted[head].row(row), view{from, s.reads, s.negates, &w.Language}, s.full)
 		if !found || w.withinBounds(rule) {
 			return rule, found
 		}
 	}
-	f := refiner{worker: w, scene: s, source: from, head: head, visit: func(r Rule, _ []int32) bool {
+	f := w.newRefiner(s, from, head)
+	f.visit = func(r Rule, _ []int32) bool {
 		rule = r.clone()
 		return true
-	}}
+	}
 	for f.maxBody = 0; f.maxBody <= min(w.MaxBody, w.longestUseful(s)); f.maxBody++ {
 		if f.run([]int32{row}) {
 			return rule, true
@@ -138,13 +160,15 @@ func (w *worker) ruleOnFewElements(head int, tuple []int32, in view, judge model
 			for _, f := range slices.Concat(w.mentions(element, in, sched.Unbounded)...) {
 				row, outside := in.model[f.relation].row(f.row), len(next)
 				next = append(next, without(slices.Sorted(slices.Values(row)), elements)...)
-				if w.spend(200); len(next) == outside && slices.Min(row) == element && !slices.Contains(inside, f) {
+				w.spend(200)
+				if len(next) == outside && slices.Min(row) == element && !slices.Contains(inside, f) {
 					inside = append(inside, f)
 				}
 			}
 		}
-		if v := w.describe(head, tuple, inside, in, judge); v.sound {
-			rule = w.generalize(w.shorten(v.rule, judge, false), judge)
+		d := w.describe(head, tuple, inside, in, judge)
+		if d.sound {
+			rule = w.generalize(w.shorten(d.rule, judge, false), judge)
 			return true
 		}
 		if len(elements) == w.MaxVariables {
@@ -155,7 +179,7 @@ func (w *worker) ruleOnFewElements(head int, tuple []int32, in view, judge model
 		}
 		slices.Sort(next)
 		for _, element := range without(without(slices.Compact(next), elements), excluded) {
-			if try(inserted(elements, element), excluded) {
+			if w.allowsAnother(w.sortsOf(elements), w.sortOf(element)) && try(inserted(elements, element), excluded) {
 				return true
 			}
 			excluded = inserted(excluded, element)
@@ -165,6 +189,14 @@ func (w *worker) ruleOnFewElements(head int, tuple []int32, in view, judge model
 	elements := slices.Compact(slices.Sorted(slices.Values(tuple)))
 	found = len(elements) <= w.MaxVariables && try(elements, nil)
 	return rule, found
+}
+
+func (s *Search) sortsOf(elements []int32) []int {
+	sorts := make([]int, len(elements))
+	for i, element := range elements {
+		sorts[i] = s.sortOf(element)
+	}
+	return sorts
 }
 
 // inserted returns a copy of a rising list with one more number.

@@ -20,20 +20,19 @@ func (c testCase) GoString() string {
 	return fmt.Sprintf("%+v, planted: %v", *c.Task, c.planted)
 }
 
-func drawCase(t *rapid.T) testCase {
-	g := drawGenerator(t)
-	task := &Task{Sorts: []int{3 + g.IntN(2)}, Negation: g.oneIn(5), NoRecursion: g.oneIn(5)}
-	if g.oneIn(4) {
+func drawCase(t *rapid.T) testCase { return drawGenerator(t).testCase() }
+
+func (g generator) testCase() testCase {
+	task := &Task{Sorts: []int{3 + g.IntN(2)}}
+	if g.oneIn(3) {
 		task.Sorts = append(task.Sorts, 1+g.IntN(3))
 	}
-	if g.oneIn(3) {
-		task.MaxBody = 1 + g.IntN(3)
-	}
-	if g.oneIn(4) {
-		task.MaxVariables = 1 + g.IntN(4)
-	}
-	if g.oneIn(6) {
-		task.Tolerance = 1 + g.IntN(2)
+	task.Language = g.language(len(task.Sorts))
+	switch g.IntN(8) {
+	case 0:
+		task.Objective.Tolerance = 1 + g.IntN(2)
+	case 1, 2:
+		task.Objective = task.Objective.WithPenalties(1+g.IntN(3), 1+g.IntN(4))
 	}
 	roles := []Role{Input, Input, Closed}[g.IntN(2):]
 	if g.oneIn(4) {
@@ -45,24 +44,28 @@ func drawCase(t *rapid.T) testCase {
 	for r, role := range roles {
 		relation := Relation{Role: role, Readable: !g.oneIn(12)}
 		for range []int{0, 1, 1, 1, 1, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 3}[g.IntN(16)] {
-			relation.Sorts = append(relation.Sorts, g.IntN(3)/2*(len(task.Sorts)-1))
+			relation.Sorts = append(relation.Sorts, g.IntN(5)/3*(len(task.Sorts)-1))
 		}
 		task.Relations = append(task.Relations, relation)
 		if role == Input {
 			task.Relations[r].Tuples = g.some(allTuples(task, r), 2+len(relation.Sorts)/2+len(relation.Sorts)/3*3)
 		}
 	}
+	declared := len(task.Relations)
+	g.addComparisons(task)
 	if roles[len(roles)-1] == Derived || g.oneIn(6) {
-		anything := &Task{Sorts: task.Sorts, Relations: slices.Clone(task.Relations), Negation: g.oneIn(3)}
+		anything := &Task{Sorts: task.Sorts, Ranks: task.Ranks, Relations: slices.Clone(task.Relations)}
+		anything.Language = Language{Negation: g.oneIn(3), Constants: g.oneIn(5), FreeHeads: g.oneIn(5)}
 		for r := range anything.Relations {
-			if anything.Relations[r].Readable = true; roles[r] == Derived {
+			anything.Relations[r].Readable = true
+			if anything.Relations[r].Role == Derived {
 				anything.Relations[r].Role = Open
 			}
 		}
 		task.Fixed = g.program(anything, 1+g.IntN(2))
 	}
 	c := testCase{Task: task, planted: g.program(task, 1+g.IntN(4)), solved: !g.oneIn(4)}
-	g.label(c)
+	g.label(c, declared-1)
 	return c
 }
 
@@ -72,6 +75,40 @@ type generator struct{ *rand.Rand }
 
 func drawGenerator(t *rapid.T) generator {
 	return generator{rand.New(rand.NewPCG(rapid.Uint64().Draw(t, "seed"), rapid.Uint64().Draw(t, "stream")))}
+}
+
+func (g generator) language(sorts int) Language {
+	l := Language{Negation: g.oneIn(5), NoRecursion: g.oneIn(5), Constants: g.oneIn(6), FreeHeads: g.oneIn(5)}
+	if g.oneIn(3) {
+		l.MaxBody = 1 + g.IntN(3)
+	}
+	if g.oneIn(4) {
+		l.MaxVariables = 1 + g.IntN(4)
+	}
+	if g.oneIn(5) {
+		l.MaxRules = 1 + g.IntN(2)
+	}
+	if sorts > 1 && g.oneIn(2) {
+		l.Single = [][]int{{1}, {1}, {0}, {0, 1}}[g.IntN(4)]
+	}
+	return l
+}
+
+// addComparisons sometimes adds some on one sort, in whose order two elements may tie.
+func (g generator) addComparisons(t *Task) {
+	if !g.oneIn(4) {
+		return
+	}
+	sort, comparisons, readable := g.IntN(len(t.Sorts)), []Comparison{Equal}, !g.oneIn(6)
+	if g.oneIn(2) {
+		comparisons, t.Ranks = append(comparisons, Less, AtMost), make([][]int, len(t.Sorts))
+		for range t.Sorts[sort] {
+			t.Ranks[sort] = append(t.Ranks[sort], g.IntN(6))
+		}
+	}
+	for _, c := range comparisons {
+		t.Relations = append(t.Relations, Relation{Sorts: []int{sort, sort}, Compares: c, Readable: readable})
+	}
 }
 
 func (g generator) oneIn(n int) bool { return g.IntN(n) == 0 }
@@ -85,8 +122,13 @@ func (g generator) rule(t *Task, size int) Rule {
 	var literals []Literal
 	for range size {
 		l := Literal{Relation: g.IntN(len(t.Relations)), Negated: len(literals) > 0 && t.Negation && g.oneIn(3)}
+		l.Negated = l.Negated || t.Relations[l.Relation].Compares != 0
 		for _, sort := range t.Relations[l.Relation].Sorts {
-			l.Args = append(l.Args, 4*sort+g.IntN(4-2*sort))
+			arg := 4*sort + g.IntN(4-2*sort)
+			if t.Constants && g.oneIn(4) {
+				arg = t.Constant(sort, g.IntN(t.Sorts[sort]))
+			}
+			l.Args = append(l.Args, arg)
 		}
 		literals = append(literals, l)
 	}
@@ -98,7 +140,7 @@ func (g generator) program(t *Task, n int) (p Program) {
 	o := newOracle(t)
 	before := o.leastModel(nil)
 	for tries := 0; tries < 600 && len(p) < n; tries++ {
-		longer := p.with(g.rule(t, 2+g.IntN(5)/2+g.IntN(2)))
+		longer := p.with(g.rule(t, 2+g.IntN(5)/2+g.IntN(2)-g.IntN(8)/7))
 		if !o.legal(longer) {
 			continue
 		}
@@ -111,15 +153,15 @@ func (g generator) program(t *Task, n int) (p Program) {
 }
 
 // label labels the outputs as the planted program has them, or nearly so.
-func (g generator) label(c testCase) {
-	flips := c.Tolerance
+func (g generator) label(c testCase, last int) {
+	flips := c.Objective.Tolerance
 	for r, set := range newOracle(c.Task).leastModel(c.planted) {
 		relation, tuples := &c.Relations[r], allTuples(c.Task, r)
-		if relation.Role < Closed || relation.Role == Open && r == len(c.Relations)-1 && c.Relations[r-1].Role != Input && !g.oneIn(3) {
+		if relation.Role < Closed || relation.Role == Open && r == last && c.Relations[r-1].Role != Input && !g.oneIn(3) {
 			continue
 		}
 		if !c.solved {
-			flips = 1 + 2*c.Tolerance
+			flips = 1 + 2*c.Objective.Tolerance
 		}
 		for ; flips > 0; flips-- {
 			set ^= bit(tuples[g.IntN(len(tuples))])

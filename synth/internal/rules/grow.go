@@ -3,43 +3,37 @@ package rules
 import "slices"
 
 // grow builds a rule for each wanted tuple from the facts around it, or refutes
-// the task. Then it does so again in other ways, while that pays.
+// the task. Then it does so again in other ways, while that pays. Where errors are
+// priced, such rules cost more than they save, and it only looks for conflicts.
 func (w *worker) grow() {
-	w.slack = 0 // many rules would add up their faults
-	certain := w.inputs
-	if w.Tolerance == 0 {
-		certain = w.assume(w.outputs())
-	}
-	if _, harm, _ := w.evaluate(w.Fixed, certain); harm != nil {
-		w.refute(Forced, *harm)
+	conflicts := w.newConflictSet()
+	if w.Objective.Priced() {
+		conflicts.addAll()
 		return
 	}
-	s := w.newScene(nil, w.outputs())
+	certain := w.inputs
+	if w.Objective.Strict() {
+		certain = w.assume(w.Outputs())
+	}
+	_, unwanted := w.evaluate(w.Fixed, certain, w.allowance(0))
+	if unwanted != nil {
+		w.refute(Conflict{Forced, []Label{*unwanted}})
+		return
+	}
+	s := w.newSubproblem(nil, w.Outputs())
 	if s == nil {
 		return
 	}
 	p := w.newPool(s)
-	var conflicts []Conflict
-	refuted := p.growCover(false, func(head int, tuple []int32) bool {
-		if c, found := w.conflictOf(head, tuple); found && !slices.ContainsFunc(conflicts, c.overlaps) {
-			conflicts = append(conflicts, c)
-		}
-		return len(conflicts) > w.Tolerance
-	})
-	if refuted {
-		// Every program gets a label of each conflict wrong.
-		all := conflicts[0]
-		for _, c := range conflicts[1:] {
-			all = Conflict{TooMany, append(all.Labels, c.Labels...)}
-		}
-		w.refute(all.Cause, all.Labels...)
+	if p.growCover(false, conflicts.add) {
 		return
 	}
-	const patience = 12
+	const patience = 12 // rounds without gain; each costs as much as the first solution
 	for idle := 0; idle < patience; idle++ {
 		p.adopt()
 		best := p.bestCost
-		if p.growCover(true, func(int, []int32) bool { return false }); p.bestCost < best {
+		p.growCover(true, func(int, []int32) bool { return false })
+		if p.bestCost < best {
 			idle = 0
 		}
 	}
@@ -48,9 +42,9 @@ func (w *worker) grow() {
 // growCover adds a rule for each tuple that the earlier ones do not derive. It
 // passes those for which there is none to stuck, and stops if that returns true.
 func (p *pool) growCover(shuffle bool, stuck func(head int, tuple []int32) bool) (stopped bool) {
-	s, start := p.scene, p.spent
+	s, start := p.problem, p.spent
 	// The heads are left out, so each rule fires on its own.
-	in := view{s.base, s.without(s.heads).reads, s.negates}
+	in := view{s.base, s.without(s.heads).reads, s.negates, &p.Language}
 	var chosen []*entry
 	p.cost(nil)
 	for _, head := range s.heads {
@@ -59,60 +53,29 @@ func (p *pool) growCover(shuffle bool, stuck func(head int, tuple []int32) bool)
 			p.random.Shuffle(len(rows), func(i, j int) { rows[i], rows[j] = rows[j], rows[i] })
 		}
 		for _, row := range rows {
-			if p.spend(10); p.derived[p.offsets[head]+row] {
+			p.spend(10)
+			if p.isCovered(head, row) {
 				continue
 			}
 			tuple := p.wanted[head].row(row)
-			v := p.explain(head, tuple, in, s.full, shuffle)
-			if !v.sound {
+			d := p.explain(head, tuple, in, s.full, shuffle)
+			if !d.sound {
 				if stuck(head, tuple) {
 					return true
 				}
 				continue
 			}
-			if r := p.generalize(p.shorten(v.rule, s.full, shuffle), s.full); p.withinBounds(r) {
-				chosen = append(chosen, p.add(r))
-				p.fire(chosen[len(chosen)-1])
+			r := p.generalize(p.shorten(d.rule, s.full, shuffle), s.full)
+			e := p.add(r)
+			if e != nil {
+				chosen = append(chosen, e)
+				p.fire(e)
 			}
 		}
 	}
 	p.consider(chosen)
 	p.improve((p.spent - start) / 4)
 	return false
-}
-
-// overlaps reports whether two conflicts have the same unwanted tuple.
-func (c Conflict) overlaps(d Conflict) bool {
-	return c.Cause == Alike && d.Cause == Alike &&
-		c.Labels[1].Relation == d.Labels[1].Relation && slices.Equal(c.Labels[1].Tuple, d.Labels[1].Tuple)
-}
-
-// conflictOf looks for a proof that no program derives a wanted tuple and
-// nothing unwanted.
-//
-// Take a map from the elements to themselves that preserves the facts of the
-// inputs that rules can read, and the non-facts of those that they can negate.
-// It maps each derivation to a derivation, so every least model is closed under
-// it. Without negation it may be the identity away from the tuple's component.
-// And rules are safe, so they derive nothing about an element that is in no fact.
-func (w *worker) conflictOf(head int, tuple []int32) (c Conflict, found bool) {
-	in := view{model: w.inputs}
-	in.reads = w.where(func(r int, relation Relation) bool {
-		return relation.Role == Input && (relation.Readable || w.Fixed.reads(r))
-	})
-	in.negates = w.where(func(r int, relation Relation) bool {
-		negated := func(l Literal) bool { return l.Negated && l.Relation == r }
-		return relation.Role == Input && relation.Readable && w.Negation ||
-			slices.ContainsFunc(w.Fixed, func(rule Rule) bool { return slices.ContainsFunc(rule.Body, negated) })
-	})
-	switch v := w.explain(head, tuple, in, w.inputs, false); {
-	case v.sound:
-		return Conflict{}, false
-	case v.twin == nil:
-		return Conflict{Unmentioned, []Label{w.label(head, tuple, true)}}, true
-	default:
-		return Conflict{Alike, []Label{w.label(head, tuple, true), w.label(head, v.twin, false)}}, true
-	}
 }
 
 // shorten drops literals from a sound rule, many at a time and from the end,
@@ -129,9 +92,10 @@ func (w *worker) shorten(r Rule, judge model, shuffle bool) Rule {
 		for end := len(r.Body); end > 0; end = min(end-chunk, len(r.Body)) {
 			shorter := r
 			shorter.Body = slices.Concat(r.Body[:max(0, end-chunk)], r.Body[end:])
-			bound := shorter.bound()
+			bound := w.bound(shorter)
 			shorter.Body = slices.DeleteFunc(shorter.Body, func(l Literal) bool { return !l.within(bound) })
-			if w.spend(100 + 40*len(r.Body)); r.Head.within(bound) && w.sound(shorter, judge) {
+			w.spend(100 + 40*len(r.Body))
+			if r.Head.within(bound) && w.keepsSingles(shorter) && w.sound(shorter, judge) {
 				r = shorter
 			}
 		}
@@ -139,11 +103,21 @@ func (w *worker) shorten(r Rule, judge model, shuffle bool) Rule {
 	return r.clone()
 }
 
+// keepsSingles reports whether a rule mentions each single sort.
+func (t *Task) keepsSingles(r Rule) bool {
+	return !slices.ContainsFunc(t.Single, func(sort int) bool {
+		return !slices.ContainsFunc(r.literals(), func(l Literal) bool { return slices.Contains(t.Relations[l.Relation].Sorts, sort) })
+	})
+}
+
 // generalize splits variables in two for as long as the rule stays sound. Two
 // places of a context often hold the same element by chance.
 func (w *worker) generalize(r Rule, judge model) Rule {
-	const tries = 24 // per variable
+	const tries = 24 // per variable: every split of one that occurs up to five times
 	for v := 0; v < r.Variables && w.allowsVariables(r.Variables+1); v++ {
+		if len(w.Single) > 0 && slices.Contains(w.Single, w.VariableSorts(r)[v]) {
+			continue
+		}
 		var places []*int
 		for _, l := range r.literals() {
 			for c := range l.Args {
@@ -171,7 +145,8 @@ func (w *worker) generalize(r Rule, judge model) Rule {
 			}
 			move(r.Variables)
 			wider := Rule{r.Head, r.Body, r.Variables + 1}
-			if w.spend(200); wider.safe() && w.sound(wider, judge) {
+			w.spend(200)
+			if w.safe(wider) && w.sound(wider, judge) {
 				r, v = wider, v-1
 				break
 			}

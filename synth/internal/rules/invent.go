@@ -7,7 +7,7 @@ import (
 	"github.com/folk-synth/folk/synth/internal/sched"
 )
 
-// A guess is a few rules for the free outputs.
+// A guess is a few rules for the auxiliary relations.
 type guess struct {
 	rules  Program
 	tuples int // that they derive
@@ -18,32 +18,32 @@ type guess struct {
 // An inventor runs beam searches over guesses.
 type inventor struct {
 	*worker
-	free, labelled []int
-	scores         map[string]int // by the tuples of the free outputs, the cost of a cover
-	// common has the rules that read no free output, which serve with any guess.
+	aux, labelled []int
+	scores        map[string]int // by the tuples of the auxiliary relations, the cost of a cover
+	// common has the rules that read no auxiliary relation, which serve with any guess.
 	common *pool
 	// The longest body in a guess, and in a cover.
 	guessBody, coverBody int
 }
 
-// invent looks for solutions that define free outputs for other rules to read.
+// invent looks for solutions that define auxiliary relations for other rules to read.
 func (w *worker) invent() {
-	v := &inventor{worker: w, free: w.free()}
-	v.labelled = slices.DeleteFunc(w.outputs(), func(r int) bool { return w.wanted[r].size == 0 })
-	s := w.newScene(nil, v.labelled)
+	v := &inventor{worker: w, aux: w.auxiliary(), labelled: w.labelled()}
+	s := w.newSubproblem(nil, v.labelled)
 	if s == nil {
 		return
 	}
-	s = s.without(v.free)
+	s = s.without(v.aux)
 	for _, round := range []struct{ guessBody, coverBody, width int }{
 		{1, 2, 4}, {2, 2, 2}, {1, 3, 6}, {2, 2, 8}, {2, 3, 4}, {3, 2, 4}, {2, 3, 16}, {2, 4, 8}, {3, 3, 8}, {3, 4, 64},
 	} {
-		if v.guessBody = round.guessBody; v.coverBody != round.coverBody {
+		v.guessBody = round.guessBody
+		if v.coverBody != round.coverBody {
 			if v.common != nil {
-				v.common.memory.release()
+				v.common.memory.Close()
 			}
 			v.coverBody, v.scores, v.common = round.coverBody, map[string]int{}, w.newPool(s)
-			for _, l := range v.common.lanes() {
+			for _, l := range v.common.miners() {
 				v.common.advance(l, v.longestBody(1+v.coverBody), 4*v.effort())
 			}
 		}
@@ -51,29 +51,36 @@ func (w *worker) invent() {
 	}
 }
 
-// effort returns the work for one lane of one guess.
+// effort returns the work for one miner of one guess.
 func (v *inventor) effort() int64 { return 10_000 << (3 * v.coverBody) }
 
 // search adds a rule at a time to the most promising guesses.
 func (v *inventor) search(width int) {
-	const mostRules = 5
+	const (
+		mostRules  = 5   // in a guess
+		guessBytes = 400 // its rules, and its place in the map and the beam
+	)
 	beam, seen := []guess{{}}, map[string]int{}
-	memory := purse{w: v.worker}
-	defer memory.release()
+	memory := v.account()
+	defer memory.Close()
 	best := sched.Unbounded
 	for depth := 1; depth <= mostRules; depth++ {
 		var next []guess
 		for _, g := range beam {
-			v.eachExtension(g.rules, func(s *scene) {
-				key, longer := s.full.key(v.free), guess{rules: s.chosen, score: s.chosen.Size()}
+			v.eachExtension(g.rules, func(s *subproblem) {
+				key, longer := s.full.key(v.aux), guess{rules: s.chosen, score: s.chosen.Size()}
 				v.spend(200 + 30*len(key))
-				if size, known := seen[key]; known && size <= longer.score || !memory.take(int64(len(key))+400) {
+				if size, known := seen[key]; known && size <= longer.score {
 					return
 				}
-				if seen[key] = longer.score; v.fits(s.base, v.labelled) {
+				if !memory.TryReserve(int64(len(key)) + guessBytes) {
+					return
+				}
+				seen[key] = longer.score
+				if v.wouldWin(s.chosen, v.lossIn(s.base, v.labelled)) {
 					v.offer(s.chosen)
 				}
-				for _, r := range v.free {
+				for _, r := range v.aux {
 					longer.tuples += int(s.full[r].size)
 				}
 				longer.score += v.coverCost(s.chosen, key)
@@ -91,20 +98,20 @@ func (v *inventor) search(width int) {
 	}
 }
 
-// eachExtension visits the scenes with one more rule that adds tuples, short
-// rules first. It leaves out a rule that reads a settled output and not its own
+// eachExtension visits the subproblems with one more rule that adds tuples, short
+// rules first. It leaves out a rule that reads another output and not its own
 // head, with which a guess would seem to explain that output by itself.
-func (v *inventor) eachExtension(rules Program, visit func(*scene)) {
-	s := v.newScene(rules, v.settled())
+func (v *inventor) eachExtension(rules Program, visit func(*subproblem)) {
+	s := v.newSubproblem(rules, except(v.Outputs(), v.aux))
 	for body := 1; s != nil && body <= v.longestBody(1+v.guessBody); body++ {
-		for _, head := range v.free {
+		for _, head := range v.aux {
 			v.eachRule(s, head, body, func(r Rule) (stop bool) {
-				if len(r.Body) == body && (r.reads(head) || !(Program{r}).readsAny(s.heads)) && v.derivesNew(r, s.full) {
-					if longer := v.sceneWith(s, r); longer != nil {
+				if len(r.Body) == body && (r.reads(head) || !r.readsAny(s.heads)) && v.derivesNew(r, s.full) {
+					if longer := v.subproblemWith(s, r); longer != nil {
 						visit(longer)
 					}
 				}
-				return rules.Size()+1+body > v.job.Ceiling()
+				return rules.Size()+1+body > v.largest()
 			})
 		}
 	}
@@ -113,30 +120,30 @@ func (v *inventor) eachExtension(rules Program, visit func(*scene)) {
 // coverCost mines short rules for what a guess leaves to derive, and offers any solution.
 func (v *inventor) coverCost(rules Program, key string) int {
 	const few = 12
-	room := v.job.Ceiling() - rules.Size()
+	room := v.largest() - rules.Size()
 	if cost, known := v.scores[key]; known && cost > room {
 		return cost
 	}
-	s := v.newScene(rules, v.labelled)
+	s := v.newSubproblem(rules, v.labelled)
 	if s == nil {
 		return sched.Unbounded
 	}
 	p := v.newPool(s)
-	defer p.memory.release()
+	defer p.memory.Close()
 	p.include(v.common)
 	start := v.spent
 	for _, head := range s.heads {
 		sample := spread(v.missing(head, s.base), few)
-		for _, l := range []lane{{support: len(sample)}, {support: min(len(sample), max(2, len(sample)/3)), plain: true}} {
-			l.scene, l.head, l.sample, l.mustRead = s, head, sample, v.free
+		for _, l := range []miner{{support: len(sample)}, {support: min(len(sample), max(2, len(sample)/3)), plain: true}} {
+			l.problem, l.head, l.sample, l.mustRead = s, head, sample, v.aux
 			if v.coverBody > 2 && !l.plain {
-				l.scene = s.without(v.settled())
+				l.problem = s.without(except(v.Outputs(), v.aux))
 			}
 			p.advance(&l, v.longestBody(min(room, 1+v.coverBody)), v.effort())
 		}
 	}
 	p.improve((v.spent - start) / 8)
-	if v.common.memory.take(int64(len(key)) + 64) {
+	if v.common.memory.TryReserve(keyBytes(key)) {
 		v.scores[key] = p.bestCost
 	}
 	return p.bestCost

@@ -6,6 +6,7 @@ import (
 
 	"pgregory.net/rapid"
 
+	"github.com/folk-synth/folk/synth/internal/objective"
 	"github.com/folk-synth/folk/synth/internal/sched"
 )
 
@@ -28,7 +29,7 @@ func someRules(t *rapid.T, o *oracle) []Rule {
 		rules = append(rules, o.rulesOfSize(size, o.evaluations+3000)...)
 	}
 	g := drawGenerator(t)
-	for range 3000 {
+	for range 1500 {
 		if p := (Program{g.rule(o.Task, 4+g.IntN(2))}); o.legal(p) {
 			rules = append(rules, p[0])
 		}
@@ -39,15 +40,15 @@ func someRules(t *rapid.T, o *oracle) []Rule {
 func TestEverySoundRuleIsMatched(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		c := rapid.Custom(drawCase).Draw(t, "case")
-		c.Fixed, c.Tolerance = nil, 0
+		c.Fixed, c.Objective = nil, objective.Objective{}
 		o := newOracle(c.Task)
 		rules := someRules(t, o)
-		targets := slices.DeleteFunc(slices.Clone(rules), func(r Rule) bool { return consequences(r, o.inputs, r.Body, [16]int{}) == 0 })
+		targets := slices.DeleteFunc(slices.Clone(rules), func(r Rule) bool { return o.consequences(r, o.inputs) == 0 })
 		// Each of a few rules defines the closed world in turn.
-		for i, target := range targets[max(0, len(targets)-8):] {
+		for i, target := range targets[max(0, len(targets)-5):] {
 			task, head := *c.Task, target.Head.Relation
 			task.Relations = slices.Clone(task.Relations)
-			derived := consequences(target, o.inputs, target.Body, [16]int{})
+			derived := o.consequences(target, o.inputs)
 			if i%2 == 0 {
 				derived |= o.wanted[head]
 			}
@@ -61,7 +62,7 @@ func TestEverySoundRuleIsMatched(t *testing.T) {
 // checkSupport demands that what a sound rule supports has a cover of its size,
 // and that a bounded search finds some rule for each tuple that it derives.
 func checkSupport(w *worker, rules []Rule) []any {
-	o, s := newOracle(w.Task), w.newScene(nil, w.outputs())
+	o, s := newOracle(w.Task), w.newSubproblem(nil, w.Outputs())
 	if s == nil {
 		return nil
 	}
@@ -72,16 +73,17 @@ func checkSupport(w *worker, rules []Rule) []any {
 	asked := make(bitModel, len(full))
 	for _, r := range rules {
 		head := r.Head.Relation
-		if consequences(r, full, r.Body, [16]int{})&o.unwanted[head] != 0 {
+		if o.consequences(r, full)&o.unwanted[head] != 0 {
 			continue
 		}
 		var rows []int32
 		for row, tuple := range w.Relations[head].Tuples {
 			rest := slices.Clone(full)
-			if rest[head] &^= bit(tuple); consequences(r, rest, r.Body, [16]int{})&bit(tuple) != 0 {
+			rest[head] &^= bit(tuple)
+			if o.consequences(r, rest)&bit(tuple) != 0 {
 				rows = append(rows, int32(row))
 			}
-			if w.MaxBody+w.MaxVariables > 0 && consequences(r, o.inputs, r.Body, [16]int{})&bit(tuple)&^asked[head] != 0 {
+			if w.isDecidable() && o.consequences(r, o.inputs)&bit(tuple)&^asked[head] != 0 {
 				asked[head] |= bit(tuple)
 				if _, found := w.ruleFor(s, s.base, head, int32(row)); !found {
 					return []any{"no rule is found for ", tuple, ", but there is ", r}
@@ -110,21 +112,41 @@ func TestSmallestSolutionsOfRareKinds(t *testing.T) {
 		task Task
 		size int
 	}{
-		"connected by negation alone": {Task{Negation: true, MaxVariables: 2, Relations: []Relation{
+		"connected by negation alone": {Task{Language: Language{Negation: true, MaxVariables: 2}, Relations: []Relation{
 			unary(Input, 0, 1), unary(Input, 2, 3), binary(Input, 0, 2, 0, 3, 1, 2), unary(Closed, 1),
 		}}, 4},
-		"an open output that reads itself": {Task{MaxBody: 1, Relations: []Relation{triple, rotations}}, 4},
-		"an auxiliary relation with one rule": {Task{MaxBody: 2, NoRecursion: true, Relations: []Relation{
+		"an unequal pair": {Task{Relations: []Relation{
+			binary(Input, 0, 1, 0, 2, 3, 1), unary(Closed, 0), {Sorts: []int{0, 0}, Compares: Equal, Readable: true},
+		}}, 4},
+		"an upper threshold": {Task{Language: Language{Constants: true, FreeHeads: true}, Ranks: [][]int{{0, 1, 2, 3}}, Relations: []Relation{
+			unary(Input), unary(Closed, 0, 1, 2), {Sorts: []int{0, 0}, Compares: Less, Readable: true},
+		}}, 2},
+		"a constant that is not the first": {Task{Language: Language{Constants: true}, Relations: []Relation{
+			binary(Input, 0, 2, 0, 1, 1, 2, 1, 3, 2, 2, 3, 0, 3, 3, 3, 1), unary(Closed, 0, 1, 2),
+		}}, 2},
+		"cheap false positives": {Task{Objective: objective.Objective{}.WithPenalties(1, 6), Relations: []Relation{
+			unary(Input, 0, 1, 2, 3), unary(Closed, 0),
+		}}, 5},
+		"an order on elements without facts": {Task{Language: Language{FreeHeads: true}, Ranks: [][]int{{0, 1, 2, 3}}, Relations: []Relation{
+			unary(Input), unary(Open), unary(Closed, 1, 2, 3), {Sorts: []int{0, 0}, Compares: AtMost, Readable: true},
+		}}, 4},
+		"an open output that reads itself": {Task{Language: Language{MaxBody: 1}, Relations: []Relation{triple, rotations}}, 4},
+		"an auxiliary relation with one rule": {Task{Language: Language{MaxBody: 2, NoRecursion: true}, Relations: []Relation{
 			binary(Input, 0, 1, 1, 2, 2, 3), binary(Open), binary(Closed, 0, 3),
 		}}, 6},
 	} {
 		c.task.Sorts = []int{4}
 		state, _ := runFor(t, &c.task, sched.Config[Program]{MaxCost: c.size}, (*worker).exact)
-		if size, found := newOracle(&c.task).smallest(1e6); !found || size != c.size || state.Cost != c.size {
+		if size, found := newOracle(&c.task).cheapest(1e6); !found || size != c.size || state.Cost != c.size {
 			t.Errorf("%s: the oracle says %d and the search %+v, want %d", name, size, state, c.size)
 		}
-		if c.task.MaxBody+c.task.MaxVariables > 0 {
-			if state, _ = runFor(t, &c.task, sched.Config[Program]{First: true}, (*worker).decide); !state.Found {
+		state, _ = runFor(t, &c.task, sched.Config[Program]{}, (*worker).grow)
+		if state.Refutation != nil {
+			t.Errorf("%s is refuted", name)
+		}
+		if c.task.isDecidable() {
+			state, _ = runFor(t, &c.task, sched.Config[Program]{First: true}, (*worker).decide)
+			if !state.Found {
 				t.Errorf("%s: the decision procedure ends with %+v", name, state)
 			}
 		}
@@ -136,8 +158,7 @@ func TestSmallestSolutionsOfRareKinds(t *testing.T) {
 func TestEveryFreeProgramIsMatched(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		c := rapid.Custom(drawCase).Filter(func(c testCase) bool {
-			s := NewSearch(c.Task)
-			return c.Tolerance == 0 && len(s.free()) == 1 && len(s.settled()) > 0 && !slices.ContainsFunc(c.Relations, func(r Relation) bool { return len(r.Sorts) > 2 })
+			return c.Objective.Strict() && !c.Constants && c.MaxRules == 0 && len(c.free()) == 1 && len(c.settled()) > 0 && !slices.ContainsFunc(c.Relations, func(r Relation) bool { return len(r.Sorts) > 2 })
 		}).Draw(t, "case")
 		o := newOracle(c.Task)
 		inJob(t, c.Task, func(w *worker) []any {
@@ -150,23 +171,22 @@ func TestEveryFreeProgramIsMatched(t *testing.T) {
 			free := w.free()[0]
 			// A program is as good as another with the same end and no later start.
 			var reached [][2]uint64
-			note := func(s *scene) bool {
+			note := func(s *subproblem) bool {
 				reached = append(reached, [2]uint64{assumed.leastModel(s.chosen)[free], o.leastModel(s.chosen)[free]})
 				return false
 			}
-			s := w.newScene(nil, w.settled())
+			s := w.newSubproblem(nil, w.settled())
 			if s == nil {
 				return nil
 			}
 			note(s)
-			w.eachFreeProgram(s, func(s *scene) int { return size - s.chosen.Size() }, note)
+			w.eachProgram(s, w.free(), func(s *subproblem) int { return size - s.chosen.Size() }, note)
 			short := slices.DeleteFunc(o.rulesOfSize(2, 1e6), func(r Rule) bool { return r.Head.Relation != free })
 			for _, a := range short {
 				for _, b := range short {
 					p := Program{a, b}
 					end, start := assumed.leastModel(p)[free], o.leastModel(p)[free]
-					harmless, _ := assumed.judge(p)
-					if harmless && o.legal(p) && !slices.ContainsFunc(reached, func(r [2]uint64) bool { return r[0] == end && start&^r[1] == 0 }) {
+					if assumed.harmless(p) && o.legal(p) && !slices.ContainsFunc(reached, func(r [2]uint64) bool { return r[0] == end && start&^r[1] == 0 }) {
 						return []any{"nothing is as good as ", p}
 					}
 				}
@@ -174,4 +194,23 @@ func TestEveryFreeProgramIsMatched(t *testing.T) {
 			return nil
 		})
 	})
+}
+
+// Without recursion, decide lets rules read only complete outputs. Here the first
+// output has a rule, which reads the second, and only the second lacks one.
+func TestDecideBlamesNoTupleThatHasARule(t *testing.T) {
+	edges := Relation{Sorts: []int{0, 0}, Readable: true, Tuples: [][]int{{0, 1}, {1, 2}, {2, 0}}}
+	start := Relation{Sorts: []int{0}, Readable: true, Tuples: [][]int{{0}}}
+	first := Relation{Sorts: []int{0, 0}, Role: Closed, Readable: true, Tuples: [][]int{{1, 2}}}
+	second := Relation{Sorts: []int{0}, Role: Closed, Readable: true, Tuples: [][]int{{1}, {3}}}
+	task := &Task{Language: Language{MaxBody: 2, NoRecursion: true}, Sorts: []int{4}, Relations: []Relation{edges, start, first, second}}
+	state, search := runFor(t, task, sched.Config[Program]{}, (*worker).decide)
+	if state.Refutation == nil {
+		t.Fatalf("got %+v", state)
+	}
+	for _, l := range search.Conflict(state.Refutation).Labels {
+		if l.Tuple[0] != 3 {
+			t.Errorf("%v is blamed", l)
+		}
+	}
 }

@@ -1,6 +1,7 @@
 package rules
 
 import (
+	"math"
 	"slices"
 )
 
@@ -12,19 +13,22 @@ import (
 // properties, and the refiner lists every rule that has them:
 //
 //   - No proper prefix of the body is safe and sound, or it would do instead.
-//   - No literal can be dropped because another implies it; see [debts].
+//   - No literal can be dropped because another implies it; see [obligations].
 //   - No match that is used has the derived tuple in its body.
 //   - Any two variables differ in some match that is used, or merging them would
 //     keep the derivations and derive no more. So they differ in some match of
 //     every prefix, and a rule that serves one tuple matches it one to one.
+//   - With constants, each variable likewise takes two values in some matches, or
+//     a constant would do in its place.
 //   - The body is connected to the head, if only by negated literals: a part
 //     that is not holds in the final model, which stays a model without it.
+//
+// None of these changes adds a rule or a variable, so they keep to the bounds.
 type refiner struct {
-	*worker
-	scene   *scene
-	source  model // where the body is matched; it is judged in scene.full
-	head    int
-	maxBody int
+	extender // its source is where the body is matched; it is judged in problem.full
+	problem  *subproblem
+	head     int
+	maxBody  int
 
 	// needFirst keeps only rules that match the first target.
 	needFirst bool
@@ -44,40 +48,20 @@ type refiner struct {
 	visit func(r Rule, matched []int32) (stop bool)
 	// isKnown, if set, spares the check of a rule that is known to be sound.
 	isKnown func(Rule) bool
-	// intercept, if set, is given each next literal, whatever its order, instead.
-	intercept func(at *level, l Literal, matches []pair)
-	// deadline, if positive, is the work at which the search stops.
-	deadline int64
 
 	rule        Rule
-	sorts       []int // by variable
-	firstTarget int32
-	stopped     bool
-	pairs       []pair // a stack of lists
+	firstTarget int32 // none unless needFirst
 	levels      []*level
-	memory      purse
 }
 
-// A level holds what is known of one prefix of the body.
-type level struct {
-	// rows has the matches end to end, by rising target: the target, then the
-	// value of each variable.
-	rows    []int32
-	width   int
-	matched []int32
-	// harms are a few matches of the prefix whose heads are unwanted. A literal
-	// that holds in one of them cannot complete a sound rule.
-	harms [][]int32
-	// The next literal.
-	args    []int
-	binders []int // by new variable, its column
-	least   int
-	isLast  bool
-	debts   debts
+func (w *worker) newRefiner(s *subproblem, source model, head int) *refiner {
+	f := &refiner{extender: extender{worker: w, source: source, memory: w.account()}, problem: s, head: head}
+	f.emit = f.add
+	if source[head] == s.full[head] {
+		f.own = source[head]
+	}
+	return f
 }
-
-// A pair extends a match, given by its offset in rows, with a fact.
-type pair struct{ match, fact int32 }
 
 // run lists the rules that match some of the targets, which are rising rows of
 // the head's wanted tuples. It reports whether it was stopped.
@@ -85,8 +69,11 @@ func (f *refiner) run(targets []int32) bool {
 	if len(targets) == 0 || f.maxBody < 0 {
 		return false
 	}
-	f.memory.w, f.firstTarget = f.worker, targets[0]
-	defer f.memory.release()
+	defer f.memory.Close()
+	f.firstTarget = none
+	if f.needFirst {
+		f.firstTarget = targets[0]
+	}
 	f.spend(1500)
 	f.rule = Rule{Head: Literal{Relation: f.head}}
 	f.chooseHead(targets)
@@ -102,12 +89,13 @@ func (f *refiner) fewest(size int) int {
 
 func (f *refiner) level(depth int) *level {
 	for len(f.levels) <= depth {
-		f.levels = append(f.levels, &level{})
+		f.levels = append(f.levels, &level{end: math.MaxInt32})
 	}
 	return f.levels[depth]
 }
 
-// chooseHead gives the next column of the head an earlier variable or a new one.
+// chooseHead gives the next column of the head an earlier variable, a constant or
+// a new variable.
 func (f *refiner) chooseHead(targets []int32) {
 	sorts, args, wanted := f.Relations[f.head].Sorts, f.rule.Head.Args, f.wanted[f.head]
 	if len(targets) < f.fewest(f.smallestRule(f.head)) || f.needFirst && targets[0] != f.firstTarget || f.stopped {
@@ -125,7 +113,7 @@ func (f *refiner) chooseHead(targets []int32) {
 			}
 		}
 		f.rule.Variables = len(f.sorts)
-		f.enter(root, len(sorts) == 0 && f.sound(f.rule, f.scene.full))
+		f.enter(root, f.safe(f.rule) && f.sound(f.rule, f.problem.full))
 		return
 	}
 	f.rule.Head.Args = append(f.rule.Head.Args, 0)
@@ -135,16 +123,42 @@ func (f *refiner) chooseHead(targets []int32) {
 			other := slices.Index(args, v)
 			same := slices.DeleteFunc(slices.Clone(targets), func(t int32) bool { return wanted.row(t)[c] != wanted.row(t)[other] })
 			f.rule.Head.Args[c] = v
-			if f.chooseHead(same); len(same) == len(targets) {
+			f.chooseHead(same)
+			if len(same) == len(targets) {
 				return
 			}
 		}
 	}
-	if f.allowsVariables(len(f.sorts) + 1) {
+	if f.allowsConstants(sorts[c]) {
+		groups := f.groupBy(wanted, c, targets)
+		for _, same := range groups {
+			f.rule.Head.Args[c] = constant(wanted.row(same[0])[c])
+			f.chooseHead(same)
+		}
+		if len(groups) == 1 {
+			return
+		}
+	}
+	if f.allowsAnother(f.sorts, sorts[c]) {
 		f.rule.Head.Args[c], f.sorts = len(f.sorts), append(f.sorts, sorts[c])
 		f.chooseHead(targets)
 		f.sorts = f.sorts[:len(f.sorts)-1]
 	}
+}
+
+// groupBy splits rising rows of a table by their element in a column.
+func (w *worker) groupBy(t *table, column int, rows []int32) [][]int32 {
+	w.spend(80 * len(rows))
+	var groups [][]int32
+	numbers := map[int32]int{}
+	for _, row := range rows {
+		element := t.row(row)[column]
+		if _, known := numbers[element]; !known {
+			numbers[element], groups = len(groups), append(groups, nil)
+		}
+		groups[numbers[element]] = append(groups[numbers[element]], row)
+	}
+	return groups
 }
 
 // enter takes up the current rule, whose matches are in at.rows.
@@ -165,14 +179,16 @@ func (f *refiner) enter(at *level, sound bool) {
 	f.spend(100 + 2*len(at.rows) + 3*at.width*at.width)
 	switch {
 	case size > 1+f.maxBody, len(at.matched) < f.fewest(size), f.needFirst && at.matched[0] != f.firstTarget:
-	case !f.variablesDiffer(at):
+	case !at.variablesDiffer(), f.Constants && !f.variablesVary(at):
 	case f.keep != nil && !f.keep(f.rule, size, at.matched):
 	case sound:
 		f.stopped = f.visit(f.rule, at.matched)
 	default:
 		f.job.Count(1)
-		at.harms, at.least, at.isLast = at.harms[:0], f.fewest(size), len(f.rule.Body)+1 == f.maxBody
-		if at.debts.compute(f.rule); !f.plain || at.debts.open == at.debts.unbound {
+		at.counterexamples, at.isLast = at.counterexamples[:0], len(f.rule.Body)+1 == f.maxBody
+		at.least, at.first = f.fewest(size), f.firstTarget
+		at.obligations.compute(f.rule, f.FreeHeads)
+		if !f.plain || !at.obligations.redundant() {
 			f.extend(at)
 		}
 	}
@@ -192,7 +208,20 @@ func (at *level) keepInjective() {
 	at.rows = kept
 }
 
-func (f *refiner) variablesDiffer(at *level) bool {
+func (f *refiner) variablesVary(at *level) bool {
+	for v, sort := range f.sorts {
+		i := at.width
+		for i < len(at.rows) && at.rows[i+1+v] == at.rows[1+v] {
+			i += at.width
+		}
+		if i == len(at.rows) && f.allowsConstants(sort) {
+			return false
+		}
+	}
+	return true
+}
+
+func (at *level) variablesDiffer() bool {
 	for v := 2; v < at.width; v++ {
 		for u := 1; u < v; u++ {
 			i := 0
@@ -210,9 +239,8 @@ func (f *refiner) variablesDiffer(at *level) bool {
 // extend tries every literal that may follow the current body.
 func (f *refiner) extend(at *level) {
 	body, variables := f.rule.Body, len(f.sorts)
-	if at.debts.safe() {
-		for _, relation := range f.scene.negates {
-			at.args = at.args[:0]
+	if at.obligations.safe() {
+		for _, relation := range f.problem.negates {
 			f.negate(at, relation)
 		}
 	}
@@ -224,51 +252,56 @@ func (f *refiner) extend(at *level) {
 	for _, l := range body {
 		columns += len(l.Args)
 	}
-	reads, lastAnchor := f.scene.reads, at.debts.lastAnchor
-	if at.isLast && f.mustRead != nil && !(Program{f.rule}).readsAny(f.mustRead) {
+	reads, lastAnchor := f.problem.reads, at.obligations.lastAnchor
+	if at.isLast && f.mustRead != nil && !f.rule.readsAny(f.mustRead) {
 		reads = slices.DeleteFunc(slices.Clone(reads), func(r int) bool { return !slices.Contains(f.mustRead, r) })
 	}
-	if len(f.scene.negates) > 0 && !at.isLast && at.debts.safe() {
-		lastAnchor = variables // negated literals can pay, and connect, whatever the anchor
+	if len(f.problem.negates) > 0 && !at.isLast && at.obligations.safe() {
+		lastAnchor = variables // negated literals can meet them, and connect, whatever the anchor
 	}
 	for anchor := last.anchor(); anchor <= lastAnchor && !last.Negated; anchor++ {
 		for _, relation := range reads {
 			sorts := f.Relations[relation].Sorts
-			switch f.spend(20); {
+			f.spend(20)
+			switch {
 			case anchor == last.anchor() && relation < last.Relation:
 			case f.maxColumns > 0 && columns+len(sorts) > f.maxColumns:
 			case f.NoRecursion && relation == f.head:
-			case at.isLast && (!at.debts.payableBy(sorts, f.sorts) || at.debts.open == len(sorts) && !at.debts.pays(anchor)):
+			case at.isLast && (!at.obligations.meetableBy(sorts, f.sorts) || at.obligations.open == len(sorts) && !at.obligations.meets(anchor)):
 			case anchor < variables:
 				for c, sort := range sorts {
 					if sort == f.sorts[anchor] {
 						f.join(at, relation, anchor, c)
 					}
 				}
-			case len(f.scene.negates) > 0 && !at.isLast:
+			case len(f.problem.negates) > 0 && !at.isLast:
 				f.join(at, relation, anchor, none)
 			}
 		}
 	}
 }
 
-// halted also ends the search at its deadline.
-func (f *refiner) halted() bool {
-	f.stopped = f.stopped || f.deadline > 0 && f.spent > f.deadline
-	return f.stopped
-}
-
-// room makes sure that a slice has capacity for more entries of some bytes each.
-func room[T any](f *refiner, s *[]T, more, bytes int) bool {
-	if len(*s)+more <= cap(*s) {
-		return true
+// add appends a literal to the body, which then has the pairs as its matches.
+func (f *refiner) add(at *level, l Literal, pairs []pair) {
+	f.spend(40)
+	if !l.follows(f.rule.Body) {
+		return
 	}
-	capacity := max(64, 2*(len(*s)+more))
-	if !f.memory.take(int64(capacity-cap(*s)) * int64(bytes)) {
-		f.overflow = true
-		return false
+	before := f.rule
+	f.rule.Body, f.rule.Variables = append(f.rule.Body, l), len(f.sorts)
+	sound := at.obligations.safe() && f.judge(at, l)
+	if sound || !at.isLast {
+		next := f.level(len(f.rule.Body))
+		next.rows, next.width = next.rows[:0], 1+len(f.sorts)
+		if room(&f.extender, &next.rows, len(pairs)*next.width, 4) {
+			for _, p := range pairs {
+				next.rows = append(next.rows, at.rows[p.match:][:at.width]...)
+				for _, c := range at.binders {
+					next.rows = append(next.rows, f.source[l.Relation].row(p.fact)[c])
+				}
+			}
+			f.enter(next, sound)
+		}
 	}
-	f.spend(capacity * bytes / 2)
-	*s = append(make([]T, 0, capacity), *s...)
-	return true
+	f.rule.Body, f.rule.Variables = f.rule.Body[:len(before.Body)], before.Variables
 }

@@ -7,12 +7,20 @@ import (
 	"strconv"
 )
 
-// A Literal applies a relation to variables, which are numbered from 0.
+// A Literal applies a relation to variables, which are numbered from 0, and to
+// constants, which are negative.
 type Literal struct {
 	Relation int
 	Negated  bool
 	Args     []int
 }
+
+// IsConstant reports whether the argument of a literal names an element.
+func IsConstant(arg int) bool { return arg < 0 }
+
+func constant(element int32) int { return ^int(element) }
+
+func elementOf(arg int) int32 { return int32(^arg) }
 
 // A Rule derives its head wherever its body holds.
 type Rule struct {
@@ -74,7 +82,7 @@ func (r Rule) key() string {
 	for _, l := range r.literals() {
 		key = strconv.AppendBool(binary.AppendUvarint(key, uint64(l.Relation)), l.Negated)
 		for _, v := range l.Args {
-			key = binary.AppendUvarint(key, uint64(v))
+			key = binary.AppendVarint(key, int64(v))
 		}
 	}
 	return string(key)
@@ -84,51 +92,111 @@ func (r Rule) reads(relation int) bool {
 	return slices.ContainsFunc(r.Body, func(l Literal) bool { return l.Relation == relation })
 }
 
-// bound marks the variables of the positive literals.
-func (r Rule) bound() []bool {
+func (r Rule) readsAny(relations []int) bool { return slices.ContainsFunc(relations, r.reads) }
+
+// with returns the rule with one more literal, which may have new variables.
+func (r Rule) with(l Literal) Rule {
+	l.Args = slices.Clone(l.Args)
+	r.Body = append(slices.Clip(r.Body), l)
+	for _, arg := range l.Args {
+		r.Variables = max(r.Variables, arg+1)
+	}
+	return r
+}
+
+// without returns the rule without the literal at an index of its body.
+func (r Rule) without(i int) Rule {
+	r.Body = slices.Concat(r.Body[:i], r.Body[i+1:])
+	return r.clone()
+}
+
+// substitute returns the rule with another variable or a constant in place of v.
+func (r Rule) substitute(v, arg int) Rule {
+	return r.rename(func(u int) int {
+		if u == v {
+			return arg
+		}
+		return u
+	}).clone()
+}
+
+// rename returns a copy with other arguments in place of the variables.
+func (r Rule) rename(to func(v int) int) Rule {
+	renamed := r.literals()
+	for i, l := range renamed {
+		renamed[i].Args = slices.Clone(l.Args)
+		for c, arg := range l.Args {
+			if !IsConstant(arg) {
+				renamed[i].Args[c] = to(arg)
+			}
+		}
+	}
+	return Rule{renamed[0], renamed[1:], r.Variables}
+}
+
+// parts splits a body into the most pieces that share only head variables.
+func (r Rule) parts() (parts [][]Literal) {
+	for _, l := range r.Body {
+		isLinked := func(other Literal) bool {
+			return slices.ContainsFunc(l.Args, func(v int) bool {
+				return !IsConstant(v) && !slices.Contains(r.Head.Args, v) && slices.Contains(other.Args, v)
+			})
+		}
+		var merged []Literal
+		parts = slices.DeleteFunc(parts, func(part []Literal) bool {
+			linked := slices.ContainsFunc(part, isLinked)
+			if linked {
+				merged = append(merged, part...)
+			}
+			return linked
+		})
+		parts = append(parts, append(merged, l))
+	}
+	return parts
+}
+
+// positive marks the variables of the positive literals.
+func (r Rule) positive() []bool {
 	bound := make([]bool, r.Variables)
 	for _, l := range r.Body {
 		for _, v := range l.Args {
-			bound[v] = bound[v] || !l.Negated
+			if !IsConstant(v) && !l.Negated {
+				bound[v] = true
+			}
 		}
 	}
 	return bound
 }
 
 func (l Literal) within(bound []bool) bool {
-	return !slices.ContainsFunc(l.Args, func(v int) bool { return !bound[v] })
-}
-
-// safe reports whether every variable is in a positive literal.
-func (r Rule) safe() bool {
-	bound := r.bound()
-	return r.Head.within(bound) && !slices.ContainsFunc(r.Body, func(l Literal) bool { return !l.within(bound) })
+	return !slices.ContainsFunc(l.Args, func(v int) bool { return !IsConstant(v) && !bound[v] })
 }
 
 // clone returns a copy whose variables are numbered in the order of their first
 // occurrence.
 func (r Rule) clone() Rule {
-	numbers, copied := make([]int, r.Variables), Rule{Body: make([]Literal, len(r.Body))}
-	rename := func(l Literal) Literal {
-		l.Args = slices.Clone(l.Args)
-		for c, v := range l.Args {
-			if numbers[v] == 0 {
-				copied.Variables++
-				numbers[v] = copied.Variables
-			}
-			l.Args[c] = numbers[v] - 1
+	numbers, count := slices.Repeat([]int{none}, r.Variables), 0
+	copied := r.rename(func(v int) int {
+		if numbers[v] == none {
+			numbers[v] = count
+			count++
 		}
-		return l
-	}
-	copied.Head = rename(r.Head)
-	for i, l := range r.Body {
-		copied.Body[i] = rename(l)
-	}
+		return numbers[v]
+	})
+	copied.Variables = count
 	return copied
 }
 
-// anchor returns the least variable of a literal that has one.
-func (l Literal) anchor() int { return slices.Min(l.Args) }
+// anchor returns the least variable of a literal, or none.
+func (l Literal) anchor() int {
+	least := none
+	for _, v := range l.Args {
+		if !IsConstant(v) && (least == none || v < least) {
+			least = v
+		}
+	}
+	return least
+}
 
 // follows reports whether l may come next in a body.
 //
@@ -161,3 +229,17 @@ func compareLiterals(a, b Literal) int {
 func compareRules(a, b Rule) int {
 	return cmp.Or(compareLiterals(a.Head, b.Head), slices.CompareFunc(a.Body, b.Body, compareLiterals))
 }
+
+// prefer reports whether a program wins a tie in cost: by fewer literals, then
+// fewer rules, then fewer variables. Each leaves less room to fit by chance.
+func prefer(p, other Program) bool {
+	variables := func(p Program) (count int) {
+		for _, r := range p {
+			count += r.Variables
+		}
+		return count
+	}
+	return cmp.Or(p.Size()-other.Size(), len(p)-len(other), variables(p)-variables(other)) < 0
+}
+
+func (r Rule) simplerThan(other Rule) bool { return prefer(Program{r}, Program{other}) }

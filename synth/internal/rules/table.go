@@ -4,6 +4,8 @@ import (
 	"encoding/binary"
 	"math/bits"
 	"slices"
+
+	"github.com/folk-synth/folk/internal/container"
 )
 
 // A table is a set of rows that only grows. Rows are numbered as they are added.
@@ -15,6 +17,8 @@ type table struct {
 	columns []column
 	buckets []int32 // by hash of the row
 	chain   []int32
+	// compare is set for a comparison, which has no rows and answers only has.
+	compare func(a, b int32) bool
 }
 
 // A column indexes the rows by one of their elements.
@@ -42,8 +46,20 @@ func newTable(first []int32, sorts []int, rows int) *table {
 	return t
 }
 
+// domainTable returns the table that has each element of a sort as a row.
+func domainTable(first []int32, sort int) *table {
+	t := newTable(first, []int{sort}, int(first[sort+1]-first[sort]))
+	for element := first[sort]; element < first[sort+1]; element++ {
+		t.add([]int32{element})
+	}
+	return t
+}
+
 func (t *table) clone() *table {
-	c := &table{t.size, slices.Clone(t.cells), slices.Clone(t.columns), slices.Clone(t.buckets), slices.Clone(t.chain)}
+	c := &table{
+		size: t.size, cells: slices.Clone(t.cells), columns: slices.Clone(t.columns),
+		buckets: slices.Clone(t.buckets), chain: slices.Clone(t.chain),
+	}
 	for i, col := range c.columns {
 		c.columns[i].lists, c.columns[i].chain = slices.Clone(col.lists), slices.Clone(col.chain)
 	}
@@ -68,13 +84,17 @@ func (t *table) row(i int32) []int32 {
 
 func (c *column) with(element int32) list { return c.lists[element-c.offset] }
 
-func (t *table) bucket(row []int32) *int32 {
-	var h uint64
-	for _, element := range row {
-		h = (h + uint64(element) + 1) * 0x9E3779B97F4A7C15
-		h ^= h >> 32
+// before returns the row before one in a column's list, or in the table if the
+// column is none. Before the first it returns none.
+func (t *table) before(column int, row int32) int32 {
+	if column == none {
+		return row - 1
 	}
-	return &t.buckets[h&uint64(len(t.buckets)-1)]
+	return t.columns[column].chain[row] - 1
+}
+
+func (t *table) bucket(row []int32) *int32 {
+	return &t.buckets[container.Hash(row)&uint64(len(t.buckets)-1)]
 }
 
 // find returns the number of a row, or -1.
@@ -84,6 +104,16 @@ func (t *table) find(row []int32) int32 {
 		i = t.chain[i] - 1
 	}
 	return i
+}
+
+func (t *table) has(row []int32) bool {
+	switch {
+	case t.compare != nil:
+		return t.compare(row[0], row[1])
+	case len(row) == 1:
+		return t.columns[0].with(row[0]).length > 0
+	}
+	return t.find(row) >= 0
 }
 
 // add reports whether the row is new.
@@ -114,11 +144,7 @@ func (t *table) add(row []int32) bool {
 
 // rows lists the numbers of the rows.
 func (t *table) rows() []int32 {
-	rows := make([]int32, t.size)
-	for i := range rows {
-		rows[i] = int32(i)
-	}
-	return rows
+	return container.Indices[int32](int(t.size))
 }
 
 // appendKey appends bytes that are equal exactly for equal lists.
@@ -129,6 +155,9 @@ func appendKey(key []byte, numbers []int32) []byte {
 	}
 	return key
 }
+
+// keyBytes is the memory of a map's entry: its key, a small value and the map's slack.
+func keyBytes(key string) int64 { return int64(len(key)) + 64 }
 
 // key returns a string that is equal exactly for models that agree on the relations.
 func (m model) key(relations []int) string {

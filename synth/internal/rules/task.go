@@ -1,25 +1,32 @@
-// Package rules learns Datalog programs with the fewest literals.
+// Package rules learns the Datalog program of least cost: its literals, and a
+// penalty for each wrong label if errors are priced.
 //
-// Relations are sparse, indexed tables over one numbering of all elements. Five
-// engines share a run:
+// Relations are sparse, indexed tables over one numbering of all elements. Three
+// engines prove:
 //
-//   - grow.go builds a rule from the facts around each wanted tuple. It gives
-//     the first solution, or the homomorphism that refutes every program.
-//   - mine.go collects rules that derive many wanted tuples, with climb.go for the
-//     long ones, and pool.go picks a cheap set that derives everything.
-//   - invent.go does the same after guessing rules for auxiliary relations.
-//   - exact.go searches the whole language by size. It alone proves lower bounds.
+//   - exact.go searches the whole language by size, and gives the lower bounds.
+//   - grow.go builds a rule from the facts around each wanted tuple, or finds the
+//     homomorphism that refutes every program or forces an error.
 //   - decide.go settles whether a bounded language has a solution at all.
 //
+// The others only offer programs, each evaluated first:
+//
+//   - mine.go lists the short sound rules that derive many wanted tuples.
+//   - join.go builds long rules, and rules with errors, from the parts that
+//     parts.go mines. Both leave the choice among their rules to pool.go.
+//   - recurse.go refines whole recursive programs, which demand.go evaluates from
+//     the labelled tuples.
+//   - invent.go guesses rules for auxiliary relations, and mines the rest.
+//
 // A rule is sound if, applied to the inputs and the wanted tuples, it derives no
-// unwanted tuple. Rules are monotone, so every rule of a solution is sound.
-// With a tolerance that fails, and only the heuristics rely on the like of it.
+// unwanted tuple. Rules are monotone, so every rule of a solution without errors
+// is sound.
 package rules
 
 import (
 	"slices"
 
-	"github.com/folk-synth/folk/synth/internal/sched"
+	"github.com/folk-synth/folk/synth/internal/objective"
 )
 
 // A Role says who gives a relation its tuples.
@@ -33,29 +40,61 @@ const (
 	Open         // an output with a list of unwanted tuples; without labels it is auxiliary
 )
 
+// A Comparison is a built-in input on two elements of one sort. It occurs only
+// negated, so that like any negated input it tests variables and binds none:
+// x != y is the negation of Equal, x >= y of Less, and x > y of AtMost.
+type Comparison int
+
+// The comparisons. The zero value stands for a relation with tuples of its own.
+const (
+	Equal Comparison = iota + 1
+	Less
+	AtMost
+)
+
 // A Relation is an input or an output. Elements are numbered within their sort.
 type Relation struct {
 	Sorts    []int
 	Role     Role
+	Compares Comparison
 	Readable bool    // learned rules may have it in their bodies
 	Tuples   [][]int // the facts of an input, or the wanted tuples of an output
 	Unwanted [][]int
 }
 
+// IsOutput reports whether learned rules may define the relation.
+func (r Relation) IsOutput() bool { return r.Role == Closed || r.Role == Open }
+
+func (r Relation) isProperty() bool { return r.Role == Input && len(r.Sorts) == 1 }
+
+// A Language says which rules may be learned, beyond what they may read.
+type Language struct {
+	// The bounds on each rule, and on their number; 0 means no limit.
+	MaxVariables, MaxBody, MaxRules int
+	// NoRecursion forbids a cycle of dependencies through a learned rule.
+	NoRecursion bool
+	Negation    bool // of readable inputs
+	Constants   bool
+	FreeHeads   bool // a head variable in no positive literal ranges over its sort
+	// Single lists the sorts of which each rule has exactly one variable, and no constant.
+	Single []int
+}
+
 // A Task is a problem to solve. It must not be modified while engines run.
 type Task struct {
-	Sorts     []int // the number of elements of each
+	Language
+	Objective objective.Objective
+	Sorts     []int   // the number of elements of each
+	Ranks     [][]int // by sort, if it has Less or AtMost: the place of each element in the order
 	Relations []Relation
 	Fixed     Program // part of every solution, at no cost
 	Start     Program // tried before anything else
-
-	MaxVariables, MaxBody int // per rule; 0 means no limit
-	// NoRecursion forbids a cycle of dependencies through a learned rule.
-	NoRecursion bool
-	Negation    bool // learned rules may negate readable inputs
-	// Tolerance is how many labelled tuples a solution may get wrong.
-	Tolerance int
 }
+
+// DefaultPenalty is the price of a wrong label in literals, as in MaxSynth. By
+// description length, a wrong label is stated as one ground literal: a fact to
+// add, or an exception to take away.
+const DefaultPenalty = 1
 
 // A Label is a wanted or unwanted tuple.
 type Label struct {
@@ -64,107 +103,122 @@ type Label struct {
 	Wanted   bool
 }
 
-// A Cause is the kind of proof that there is no solution.
-type Cause int
-
-// The causes, with the labels that each names.
-const (
-	Alike       Cause = iota // a homomorphism maps a wanted tuple to an unwanted one
-	Unmentioned              // a wanted tuple has an element that is in no fact
-	Forced                   // the fixed rules derive an unwanted tuple
-	TooMany                  // more conflicts of the first two kinds than are tolerated, which share no label
-	OutOfBounds              // no rule within the bounds derives a wanted tuple; it may name none
-)
-
-// A Conflict explains why there is no solution.
-type Conflict struct {
-	Cause  Cause
-	Labels []Label
-}
-
-// A Search holds what the engines of one run share.
-type Search struct {
-	*Task
-	first    []int32 // per sort, the number of its first element
-	inputs   model   // outputs are empty
-	wanted   model   // nil for inputs
-	unwanted model   // nil unless open
-	// manyFacts is the number of facts per variable from which joinFew pays.
-	manyFacts int
-	// conflicts has a slot for each engine, whose index its refutation carries.
-	conflicts [engineCount]Conflict
-}
-
-const engineCount = 5
-
-// NewSearch indexes a task.
-func NewSearch(t *Task) *Search {
-	n := len(t.Relations)
-	s := &Search{Task: t, manyFacts: 2, first: []int32{0}, inputs: make(model, n), wanted: make(model, n), unwanted: make(model, n)}
-	for sort, size := range t.Sorts {
-		s.first = append(s.first, s.first[sort]+int32(size))
+// Constant returns the argument of a literal that names an element.
+func (t *Task) Constant(sort, element int) int {
+	for _, size := range t.Sorts[:sort] {
+		element += size
 	}
-	for r, relation := range t.Relations {
-		if relation.Role == Input {
-			s.inputs[r] = s.load(r, relation.Tuples)
-			continue
+	return constant(int32(element))
+}
+
+// Element is the inverse of Constant, for an argument of a known sort.
+func (t *Task) Element(sort, arg int) int { return t.Constant(sort, 0) - arg }
+
+// Allows reports whether learned rules are in the task's language.
+func (t *Task) Allows(learned Program) bool {
+	forbidden := func(r Rule) bool { return !t.allowsRule(r) }
+	return t.allowsRules(len(learned)) && t.allowsCycles(learned) && !slices.ContainsFunc(learned, forbidden)
+}
+
+func (t *Task) allowsRule(r Rule) bool {
+	if !t.Relations[r.Head.Relation].IsOutput() || !t.withinBounds(r) || !t.safe(r) {
+		return false
+	}
+	for i, l := range r.literals() {
+		relation := t.Relations[l.Relation]
+		if i > 0 && !relation.Readable || l.Negated && !t.Negation && relation.Compares == 0 {
+			return false
 		}
-		s.inputs[r], s.wanted[r] = s.load(r, nil), s.load(r, relation.Tuples)
-		if relation.Role != Closed {
-			s.unwanted[r] = s.load(r, relation.Unwanted)
+		for c, arg := range l.Args {
+			if IsConstant(arg) && !t.allowsConstants(relation.Sorts[c]) {
+				return false
+			}
 		}
 	}
-	return s
+	sorts := t.VariableSorts(r)
+	return !slices.ContainsFunc(t.Single, func(sort int) bool {
+		first := slices.Index(sorts, sort)
+		return first < 0 || slices.Contains(sorts[first+1:], sort)
+	})
 }
 
-func (s *Search) load(relation int, tuples [][]int) *table {
-	sorts := s.Relations[relation].Sorts
-	t, row := newTable(s.first, sorts, len(tuples)), make([]int32, len(sorts))
-	for _, tuple := range tuples {
-		for c, sort := range sorts {
-			row[c] = s.first[sort] + int32(tuple[c])
+// VariableSorts returns the sort of each variable of a rule.
+func (t *Task) VariableSorts(r Rule) []int {
+	sorts := make([]int, r.Variables)
+	for _, l := range r.literals() {
+		for c, arg := range l.Args {
+			if !IsConstant(arg) {
+				sorts[arg] = t.Relations[l.Relation].Sorts[c]
+			}
 		}
-		t.add(row)
 	}
-	return t
+	return sorts
 }
 
-func (s *Search) label(relation int, row []int32, wanted bool) Label {
-	tuple := make([]int, len(row))
-	for c, sort := range s.Relations[relation].Sorts {
-		tuple[c] = int(row[c] - s.first[sort])
+// allowsCycles reports whether the dependencies of the learned rules are legal.
+func (t *Task) allowsCycles(learned Program) bool {
+	if !t.NoRecursion {
+		return true
 	}
-	return Label{relation, tuple, wanted}
+	all := slices.Concat(t.Fixed, learned)
+	return !slices.ContainsFunc(learned, func(r Rule) bool { return all.needs(r, r.Head.Relation, make([]bool, len(t.Relations))) })
 }
 
-// Engines returns the engines for the task.
-func (s *Search) Engines() []sched.Engine[Program] {
-	var engines []sched.Engine[Program]
-	add := func(share int, run func(*worker)) {
-		slot := len(engines)
-		engines = append(engines, sched.Engine[Program]{Share: share, Run: func(job *sched.Job[Program]) {
-			run(newWorker(s, job, slot))
-		}})
-	}
-	add(100, (*worker).exact)
-	add(60, (*worker).grow)
-	add(100, (*worker).mine)
-	if len(s.free()) > 0 {
-		add(100, (*worker).invent)
-	}
-	if s.MaxVariables > 0 || s.MaxBody > 0 {
-		add(60, (*worker).decide)
-	}
-	return engines
+func (l *Language) allowsConstants(sort int) bool {
+	return l.Constants && !slices.Contains(l.Single, sort)
 }
 
-// Conflict returns the explanation of a refutation by one of the engines.
-func (s *Search) Conflict(r *sched.Refutation) Conflict { return s.conflicts[r.Examples[0]] }
+func (l *Language) allowsRules(n int) bool { return l.MaxRules == 0 || n <= l.MaxRules }
+
+func (l *Language) allowsVariables(n int) bool { return l.MaxVariables == 0 || n <= l.MaxVariables }
+
+// allowsAnother reports whether a rule with variables of some sorts may get one more.
+func (l *Language) allowsAnother(sorts []int, sort int) bool {
+	return l.allowsVariables(len(sorts)+1) && (!slices.Contains(l.Single, sort) || !slices.Contains(sorts, sort))
+}
+
+func (l *Language) withinBounds(r Rule) bool {
+	return l.allowsVariables(r.Variables) && (l.MaxBody == 0 || len(r.Body) <= l.MaxBody)
+}
+
+// longestBody returns the longest body of a rule with at most size literals.
+func (l *Language) longestBody(size int) int {
+	if l.MaxBody > 0 {
+		return min(l.MaxBody, size-1)
+	}
+	return size - 1
+}
+
+// bound marks the variables that have a value when the negated literals are tested.
+func (l *Language) bound(r Rule) []bool {
+	bound := r.positive()
+	for _, arg := range r.Head.Args {
+		if l.FreeHeads && !IsConstant(arg) {
+			bound[arg] = true
+		}
+	}
+	return bound
+}
+
+// safe reports whether every variable is bound.
+func (l *Language) safe(r Rule) bool {
+	bound := l.bound(r)
+	return r.Head.within(bound) && !slices.ContainsFunc(r.Body, func(l Literal) bool { return !l.within(bound) })
+}
+
+// smallestRule returns a size that every rule for a relation reaches.
+func (t *Task) smallestRule(relation int) int {
+	needsBody := func(sort int) bool { return !t.FreeHeads && !t.allowsConstants(sort) }
+	if slices.ContainsFunc(t.Relations[relation].Sorts, needsBody) {
+		return 2
+	}
+	return 1
+}
 
 // where lists the relations that pass a test.
-func (s *Search) where(test func(r int, relation Relation) bool) []int {
+func (t *Task) where(test func(r int, relation Relation) bool) []int {
 	var relations []int
-	for r, relation := range s.Relations {
+	for r, relation := range t.Relations {
 		if test(r, relation) {
 			relations = append(relations, r)
 		}
@@ -172,63 +226,37 @@ func (s *Search) where(test func(r int, relation Relation) bool) []int {
 	return relations
 }
 
-// outputs lists the relations that learned rules may define.
-func (s *Search) outputs() []int {
-	return s.where(func(_ int, relation Relation) bool { return relation.Role >= Closed })
+// Outputs lists the relations that learned rules may define.
+func (t *Task) Outputs() []int {
+	return t.where(func(_ int, relation Relation) bool { return relation.IsOutput() })
+}
+
+// mayRead reports whether some rule of a solution can read an output. Without
+// recursion, the rules for the only output cannot.
+func (t *Task) mayRead(output int) bool {
+	alone := t.NoRecursion && len(t.Outputs()) == 1
+	return t.Relations[output].Readable && !alone || t.Fixed.reads(output)
 }
 
 // free lists the outputs whose tuples matter to other rules and are not known
-// beforehand. With a tolerance, nothing is known of any.
-func (s *Search) free() []int {
-	return s.where(func(r int, relation Relation) bool {
-		return relation.Role >= Closed && s.Tolerance > 0 || relation.Role == Open && (relation.Readable || s.Fixed.reads(r))
+// beforehand. If labels may be wrong, nothing is known of any.
+func (t *Task) free() []int {
+	return t.where(func(r int, relation Relation) bool {
+		return relation.IsOutput() && !t.Objective.Strict() || relation.Role == Open && t.mayRead(r)
 	})
 }
 
-// settled lists the other outputs. Whether a rule for one of them does harm
-// does not depend on the other rules for them.
-func (s *Search) settled() []int {
-	free := s.free()
-	return slices.DeleteFunc(s.outputs(), func(r int) bool { return slices.Contains(free, r) })
-}
+// settled lists the other outputs. Whether a rule for one of them is sound does
+// not depend on the other rules for them.
+func (t *Task) settled() []int { return except(t.Outputs(), t.free()) }
 
-func (s *Search) isUnwanted(relation int, row []int32) bool {
-	if s.Relations[relation].Role == Closed {
-		return s.wanted[relation].find(row) < 0
-	}
-	return s.unwanted[relation].find(row) >= 0
-}
-
-// longestBody returns the longest body of a rule with at most size literals.
-func (s *Search) longestBody(size int) int {
-	if s.MaxBody > 0 {
-		return min(s.MaxBody, size-1)
-	}
-	return size - 1
-}
-
-// smallestRule returns a size that every rule for a relation reaches.
-func (s *Search) smallestRule(relation int) int { return min(2, 1+len(s.Relations[relation].Sorts)) }
-
-func (s *Task) allowsVariables(n int) bool { return s.MaxVariables == 0 || n <= s.MaxVariables }
-
-func (s *Task) withinBounds(r Rule) bool {
-	return s.allowsVariables(r.Variables) && (s.MaxBody == 0 || len(r.Body) <= s.MaxBody)
-}
-
-// Allows reports whether learned rules are in the task's language.
-func (s *Task) Allows(learned Program) bool {
-	forbidden := func(l Literal) bool { return !s.Relations[l.Relation].Readable || l.Negated && !s.Negation }
-	return s.allowsCycles(learned) && !slices.ContainsFunc(learned, func(r Rule) bool {
-		return s.Relations[r.Head.Relation].Role < Closed || !s.withinBounds(r) || slices.ContainsFunc(r.Body, forbidden)
+// auxiliary lists the outputs without labels that rules can read.
+func (t *Task) auxiliary() []int {
+	return t.where(func(r int, relation Relation) bool {
+		return relation.Role == Open && len(relation.Tuples) == 0 && t.mayRead(r)
 	})
 }
 
-// allowsCycles reports whether the dependencies of the learned rules are legal.
-func (s *Task) allowsCycles(learned Program) bool {
-	if !s.NoRecursion {
-		return true
-	}
-	all := slices.Concat(s.Fixed, learned)
-	return !slices.ContainsFunc(learned, func(r Rule) bool { return all.needs(r, r.Head.Relation, make([]bool, len(s.Relations))) })
+func except(relations, others []int) []int {
+	return slices.DeleteFunc(slices.Clone(relations), func(r int) bool { return slices.Contains(others, r) })
 }

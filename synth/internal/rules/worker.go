@@ -4,6 +4,7 @@ import (
 	"math/rand/v2"
 	"slices"
 
+	"github.com/folk-synth/folk/internal/container"
 	"github.com/folk-synth/folk/synth/internal/sched"
 )
 
@@ -11,20 +12,24 @@ import (
 type worker struct {
 	*Search
 	matcher
-	job     *sched.Job[Program]
-	slot    int
-	spent   int64
-	random  *rand.Rand
-	slack   int   // the unwanted tuples that a rule may derive and count as sound
-	allowed int64 // see allowance
-	// overflow is set once a part of the search has been skipped for want of
-	// memory. From then on, finding nothing proves nothing.
-	overflow bool
+	job    *sched.Job[Program]
+	name   string // of the engine
+	spent  int64
+	random *rand.Rand
+	// excused, if set, has unwanted tuples that a rule may derive and still be sound.
+	excused    model
+	labelsOnly []bool // by relation; see anyQuery
+	// incomplete is set once a part of the search has been skipped. From then on,
+	// finding nothing proves nothing.
+	incomplete bool
+	demand     *demand // see onDemand
 }
 
-func newWorker(s *Search, job *sched.Job[Program], slot int) *worker {
-	w := &worker{Search: s, job: job, slot: slot, slack: s.Tolerance, random: rand.New(rand.NewPCG(1, uint64(slot)))}
-	w.allowed = w.allowance()
+func newWorker(s *Search, job *sched.Job[Program], name string) *worker {
+	w := &worker{Search: s, job: job, name: name, random: rand.New(rand.NewPCG(1, container.Hash([]byte(name))))}
+	for r, relation := range s.Relations {
+		w.labelsOnly = append(w.labelsOnly, relation.Role == Open && !s.mayRead(r))
+	}
 	w.spend = func(units int) {
 		w.spent += int64(units)
 		job.Spend(units)
@@ -32,179 +37,132 @@ func newWorker(s *Search, job *sched.Job[Program], slot int) *worker {
 	return w
 }
 
-// allowance returns the bytes that any one growing structure may take. It does
-// not depend on what other engines hold. It has room to derive the wanted tuples,
-// so that a limit too low for that ends the run.
-func (w *worker) allowance() int64 {
+// account returns the memory for one growing structure, of which an engine has
+// up to four at a time. It always has room to derive the wanted tuples.
+func (w *worker) account() *sched.Account {
 	var wanted int64
 	for _, t := range w.wanted {
 		if t != nil {
 			wanted += int64(t.size) * t.rowBytes()
 		}
 	}
-	return max(w.job.MemoryLimit()/16, 2*wanted)
+	return &sched.Account{Meter: w.job, Limit: max(1, w.job.Memory()/4, 2*wanted)}
 }
 
-// A purse pays for a structure out of an allowance.
-type purse struct {
-	w    *worker
-	held int64
-}
+// allowance returns the greatest loss with which a program of a size is of use.
+func (w *worker) allowance(size int) int { return w.allowanceUpTo(size, w.job.Ceiling()) }
 
-// take reports whether the allowance has the bytes.
-func (p *purse) take(bytes int64) bool {
-	if p.held+bytes > p.w.allowed {
-		return false
+// allowanceUpTo differs from the objective's Allowance in that a tolerance holds at
+// any size: a refutation must cover the programs past MaxSize too.
+func (w *worker) allowanceUpTo(size, ceiling int) int {
+	if w.Objective.Priced() {
+		return w.Objective.Allowance(size, ceiling)
 	}
-	p.held += bytes
-	p.w.job.Reserve(bytes)
-	return true
+	return w.Objective.Tolerance
 }
 
-func (p *purse) release() {
-	p.w.job.Reserve(-p.held)
-	p.held = 0
+// largest returns the greatest size of a program that is still of use.
+func (w *worker) largest() int {
+	size := w.job.Ceiling()
+	if w.Objective.Priced() {
+		size -= w.job.State().Floor
+	}
+	return w.Objective.LargestSize(size)
 }
 
-func (w *worker) refute(cause Cause, labels ...Label) {
-	w.conflicts[w.slot] = Conflict{cause, labels}
-	w.job.Refute(sched.Refutation{Examples: []int{w.slot}})
-}
-
-// sound reports whether a safe rule derives at most w.slack unwanted tuples from
-// a model. If it derives more, w.values holds the match for one.
-func (w *worker) sound(r Rule, in model) bool { return w.harm(r, in) <= w.slack }
-
-// harm counts the unwanted tuples that a safe rule derives, up to one past w.slack.
-func (w *worker) harm(r Rule, in model) int {
+// query starts a query for the body of a rule in which each head variable gets a value.
+func (w *worker) query(r Rule, in model) {
 	w.start(r, in)
-	unwanted := goal{table: w.unwanted[r.Head.Relation], args: r.Head.Args}
-	if unwanted.table == nil {
-		unwanted.table, unwanted.negated = w.wanted[r.Head.Relation], true
-	}
-	if w.goals = append(w.goals, unwanted); w.slack == 0 {
-		if w.exists() {
-			return 1
+	for c, v := range r.Head.Args {
+		binds := func(l Literal) bool { return !l.Negated && slices.Contains(l.Args, v) }
+		if !IsConstant(v) && !slices.ContainsFunc(r.Body, binds) {
+			w.require(w.domains[w.Relations[r.Head.Relation].Sorts[c]], r.Head.Args[c:c+1], false)
 		}
-		return 0
 	}
-	tuples := map[string]bool{}
-	w.each(r.Head.Args, func() bool {
-		w.spend(100)
-		tuples[string(appendKey(nil, w.tuple(r.Head.Args)))] = true
-		return len(tuples) > w.slack
-	})
-	return len(tuples)
+}
+
+// queryUnwanted starts a query for the matches of a rule whose heads are unwanted.
+func (w *worker) queryUnwanted(r Rule, in model) {
+	head := r.Head.Relation
+	if listed := w.unwanted[head]; listed != nil {
+		w.start(r, in)
+		w.require(listed, r.Head.Args, false)
+	} else {
+		w.query(r, in)
+		w.require(w.wanted[head], r.Head.Args, true)
+	}
+	if w.excused != nil {
+		w.require(w.excused[head], r.Head.Args, true)
+	}
+}
+
+// sound reports whether a safe rule derives no unwanted tuple from a model. If it
+// derives one, w.values holds the match.
+func (w *worker) sound(r Rule, in model) bool {
+	w.queryUnwanted(r, in)
+	return !w.exists()
+}
+
+// anyQuery starts, in turn, the queries that together match all that matters of a
+// rule, until run returns true. Of an open output that no rule can read, that is
+// only the labelled tuples, however many others the rule derives.
+func (w *worker) anyQuery(r Rule, in model, run func() bool) bool {
+	head := r.Head.Relation
+	if !w.labelsOnly[head] {
+		w.query(r, in)
+		return run()
+	}
+	for _, labels := range [2]*table{w.wanted[head], w.unwanted[head]} {
+		w.start(r, in)
+		w.require(labels, r.Head.Args, false)
+		if run() {
+			return true
+		}
+	}
+	return false
 }
 
 // derivesNew reports whether a safe rule adds a tuple to a model.
 func (w *worker) derivesNew(r Rule, in model) bool {
-	w.start(r, in)
-	w.goals = append(w.goals, goal{table: in[r.Head.Relation], args: r.Head.Args, negated: true})
-	return w.exists()
+	return w.anyQuery(r, in, func() bool {
+		w.require(in[r.Head.Relation], r.Head.Args, true)
+		return w.exists()
+	})
 }
 
-// evaluate returns the least model of p that contains from. It returns nil if
-// that adds more unwanted tuples than are tolerated, with the last of them and
-// the rule that derives it, or if it overflows.
-func (w *worker) evaluate(p Program, from model) (least model, harm *Label, culprit int) {
-	least = slices.Clone(from)
-	memory := purse{w: w}
-	defer memory.release()
-	for _, r := range p {
-		if head := r.Head.Relation; least[head] == from[head] {
-			least[head] = from[head].clone()
-			w.spend(500 + int(least[head].bytes()/4))
-		}
+// offer reports learned rules if they are a solution, and returns their cost. If
+// errors are priced, only rules that beat the best so far or tie with it count as one.
+func (w *worker) offer(learned Program) (cost int, solves bool) {
+	if !w.allowsRules(len(learned)) || !w.allowsCycles(learned) {
+		return 0, false
 	}
-	const batch = 16 // rows that are paid for at once
-	var rule Rule
-	harms := 0
-	add := func() (stop bool) {
-		row, t := w.tuple(rule.Head.Args), least[rule.Head.Relation]
-		if w.spend(40); !t.add(row) {
-			return false
-		}
-		if w.spend(60); w.isUnwanted(rule.Head.Relation, row) {
-			if harms++; harms > w.Tolerance {
-				harm = new(w.label(rule.Head.Relation, row, false))
-				return true
-			}
-		}
-		stop = t.size%batch == 0 && !memory.take(batch*t.rowBytes())
-		w.overflow = w.overflow || stop
-		return stop
+	loss, within := w.lossOf(learned, w.allowanceUpTo(learned.Size(), w.job.Ceiling()+1))
+	if !within {
+		return 0, false
 	}
-	// Semi-naive: after its first run, a rule needs a row that it has not seen.
-	seen := make([][]int32, len(p))
-	for grew := true; grew; {
-		grew = false
-		for culprit, rule = range p {
-			before, size := seen[culprit], least[rule.Head.Relation].size
-			seen[culprit] = make([]int32, len(rule.Body))
-			for i, l := range rule.Body {
-				seen[culprit][i] = least[l.Relation].size
-			}
-			for i := range max(1, len(before)) {
-				if before != nil && (len(before) == 0 || before[i] == seen[culprit][i]) {
-					continue
-				}
-				if w.start(rule, least); before != nil {
-					w.goals[i].from = before[i]
-				}
-				if w.each(rule.Head.Args, add) {
-					return nil, harm, culprit
-				}
-			}
-			grew = grew || least[rule.Head.Relation].size > size
-		}
+	if !w.Allows(learned) {
+		// The provers take a single variable of a sort to mean at most one. That
+		// keeps their bounds sound, but they cannot get past such a program.
+		w.incomplete = true
+		return 0, false
 	}
-	return least, nil, 0
+	cost, solves = w.Objective.Cost(learned.Size(), loss)
+	if solves {
+		w.job.Offer(slices.Clone(learned), cost)
+	}
+	return cost, solves
 }
 
-// missing lists the wanted tuples of a relation that a model lacks.
-func (w *worker) missing(relation int, in model) []int32 {
-	wanted := w.wanted[relation]
-	var rows []int32
-	for i := range wanted.size {
-		if w.spend(15); in[relation].find(wanted.row(i)) < 0 {
-			rows = append(rows, i)
-		}
-	}
-	return rows
+// wouldWin reports whether a program with a loss would be the best solution so far.
+func (w *worker) wouldWin(p Program, loss int) bool {
+	cost, solves := w.Objective.Cost(p.Size(), loss)
+	state := w.job.State()
+	return solves && (cost <= w.job.Ceiling() || state.Found && cost == state.Cost && prefer(p, state.Best))
 }
 
-// fits reports whether a model is right about some outputs, within the tolerance.
-func (w *worker) fits(m model, outputs []int) bool {
-	faults := 0
-	for _, r := range outputs {
-		faults += len(w.missing(r, m))
-		for i := int32(0); w.Tolerance > 0 && i < m[r].size; i++ { // otherwise evaluation has seen to it
-			if w.spend(15); w.isUnwanted(r, m[r].row(i)) {
-				faults++
-			}
-		}
-	}
-	return faults <= w.Tolerance
-}
-
-// offer reports learned rules if they are a solution, and tells whether they
-// are. If one of them derives an unwanted tuple, culprit is its index; otherwise
-// it is negative.
-func (w *worker) offer(learned Program) (solves bool, culprit int) {
-	least, harm, culprit := w.evaluate(slices.Concat(w.Fixed, learned), w.inputs)
-	if harm != nil {
-		return false, culprit - len(w.Fixed)
-	}
-	if solves = least != nil && w.fits(least, w.outputs()) && w.allowsCycles(learned); solves {
-		w.job.Offer(slices.Clone(learned), learned.Size())
-	}
-	return solves, none
-}
-
-// A scene is the problem that remains when some rules have been chosen: to add
-// rules for the heads.
-type scene struct {
+// A subproblem is what remains when some rules have been chosen: to add rules
+// for the heads.
+type subproblem struct {
 	chosen Program
 	given  Program // the fixed and the chosen rules
 	heads  []int
@@ -214,15 +172,20 @@ type scene struct {
 	reads, negates []int
 }
 
-// newScene returns nil if the given rules derive an unwanted tuple or overflow.
-func (w *worker) newScene(chosen Program, heads []int) *scene {
-	s := &scene{chosen: chosen, given: slices.Concat(w.Fixed, chosen), heads: heads}
-	if s.base, _, _ = w.evaluate(s.given, w.inputs); s.base == nil {
+// newSubproblem returns nil if the given rules derive too many unwanted tuples,
+// or more tuples than there is memory for.
+func (w *worker) newSubproblem(chosen Program, heads []int) *subproblem {
+	s := &subproblem{chosen: chosen, given: slices.Concat(w.Fixed, chosen), heads: heads}
+	allowance := w.allowance(chosen.Size())
+	s.base, _ = w.evaluate(s.given, w.inputs, allowance)
+	if s.base == nil {
 		return nil
 	}
 	s.full = w.assume(heads)
-	if s.given.readsAny(heads) || slices.ContainsFunc(heads, func(r int) bool { return w.wanted[r].size > 0 && s.given.defines(r) }) {
-		if s.full, _, _ = w.evaluate(s.given, s.full); s.full == nil {
+	addsToWanted := func(r int) bool { return w.wanted[r].size > 0 && s.given.defines(r) }
+	if s.given.readsAny(heads) || slices.ContainsFunc(heads, addsToWanted) {
+		s.full, _ = w.evaluate(s.given, s.full, allowance)
+		if s.full == nil {
 			return nil
 		}
 	} else {
@@ -234,24 +197,15 @@ func (w *worker) newScene(chosen Program, heads []int) *scene {
 	s.reads = w.where(func(r int, relation Relation) bool {
 		return relation.Readable && len(relation.Sorts) > 0 && s.full[r].size > 0
 	})
-	if w.Negation {
-		s.negates = slices.DeleteFunc(slices.Clone(s.reads), func(r int) bool { return w.Relations[r].Role != Input })
-	}
+	s.negates = w.where(func(r int, relation Relation) bool {
+		return relation.Readable && relation.Compares != 0 || w.Negation && relation.Role == Input && slices.Contains(s.reads, r)
+	})
 	w.spend(1000)
 	return s
 }
 
-// without returns the scene in which rules cannot read some relations.
-func (s scene) without(relations []int) *scene {
-	s.reads = slices.DeleteFunc(slices.Clone(s.reads), func(r int) bool { return slices.Contains(relations, r) })
+// without returns the subproblem in which rules cannot read some relations.
+func (s subproblem) without(relations []int) *subproblem {
+	s.reads = except(s.reads, relations)
 	return &s
-}
-
-// assume returns the inputs together with the wanted tuples of some outputs.
-func (s *Search) assume(outputs []int) model {
-	m := slices.Clone(s.inputs)
-	for _, r := range outputs {
-		m[r] = s.wanted[r]
-	}
-	return m
 }

@@ -7,85 +7,98 @@ package sample
 
 import (
 	"cmp"
-	"fmt"
 	"slices"
 
-	"github.com/folk-synth/folk/logic"
-	"github.com/folk-synth/folk/structure"
+	"github.com/folk-synth/folk/internal/container"
+	"github.com/folk-synth/folk/synth/internal/sched"
 	"github.com/folk-synth/folk/synth/internal/task"
 )
 
-// A Lane is an example with values for the answer variables.
-type Lane struct {
+// An Input is an example with values for the answer variables.
+type Input struct {
 	Example int
 	Tuple   []int
 }
 
-// A Wish asks for a value on a lane.
-type Wish struct{ Lane, Want int }
+// A Demand asks for a value on an input.
+type Demand struct{ Input, Want int }
 
-// A Constraint is a demand or an implication. It is met if any wish is.
+// A Constraint is a demand or an implication. It is met if any demand is.
 type Constraint struct {
 	// ID counts through the task's demands and then its implications.
 	ID int
-	// Unmet constraints of one group make one fault.
-	Group int
-	Any   []Wish
+	// The constraints of one group make one label, which adds Weight to the loss
+	// if any of them is unmet.
+	Group, Weight int
+	Any           []Demand
 }
 
-// A Sample is some constraints of a task, with the distinct lanes that they
+// A Sample is some constraints of a task, with the distinct inputs that they
 // mention. It is immutable.
 type Sample struct {
 	Task        *task.Task
-	Lanes       []Lane
+	Inputs      []Input
 	Constraints []Constraint // those of one group are adjacent
 }
 
-// Total returns the number of constraints of a task.
-func Total(t *task.Task) int { return len(t.Demands) + len(t.Implications) }
-
-// New returns the sample of the constraints, and of further lanes on which
+// New returns the sample of the constraints, and of further inputs on which
 // nothing is asked.
-func New(t *task.Task, ids []int, unlabelled ...Lane) *Sample {
-	s := &Sample{Task: t}
-	numbers := map[string]int{}
-	lane := func(example int, tuple []int) int {
-		key := fmt.Sprint(example, tuple)
-		if _, seen := numbers[key]; !seen {
-			numbers[key], s.Lanes = len(s.Lanes), append(s.Lanes, Lane{example, tuple})
+func New(t *task.Task, ids []int, unlabelled ...Input) *Sample {
+	return Build(&sched.Account{}, t, ids, unlabelled...)
+}
+
+// Build is [New] for a sample that can be large.
+func Build(meter sched.Meter, t *task.Task, ids []int, unlabelled ...Input) *Sample {
+	const constraintBytes = 200 // with its demand and its input
+	meter.Reserve(constraintBytes * int64(len(ids)+len(unlabelled)))
+	s := &Sample{Task: t, Constraints: make([]Constraint, 0, len(ids))}
+	var numbers container.Interner[int]
+	var key []int
+	input := func(example int, tuple []int) int {
+		meter.Spend(200)
+		key = append(append(key[:0], example), tuple...)
+		number := int(numbers.Number(key))
+		if number == len(s.Inputs) {
+			s.Inputs = append(s.Inputs, Input{example, tuple})
 		}
-		return numbers[key]
+		return number
 	}
-	for _, id := range ids {
-		c := Constraint{ID: id, Group: group(t, id)}
+	for _, id := range arrange(t, ids) {
+		c := Constraint{ID: id}
+		c.Group, c.Weight = t.Label(id)
 		for _, d := range demands(t, id) {
-			c.Any = append(c.Any, Wish{lane(d.Example, d.Tuple), d.Want})
+			c.Any = append(c.Any, Demand{input(d.Example, d.Tuple), d.Want})
 		}
 		s.Constraints = append(s.Constraints, c)
 	}
-	if t.Tolerance > 0 {
-		slices.SortStableFunc(s.Constraints, func(a, b Constraint) int { return cmp.Compare(a.Group, b.Group) })
-	}
 	for _, l := range unlabelled {
-		lane(l.Example, l.Tuple)
+		input(l.Example, l.Tuple)
 	}
 	return s
 }
 
-// Whole returns the sample of all constraints and some further lanes.
-func Whole(t *task.Task, unlabelled ...Lane) *Sample {
-	ids := make([]int, Total(t))
-	for id := range ids {
-		ids[id] = id
+// arrange orders constraints for counting a loss. Those of one label must be
+// adjacent. Labels often come sorted; shuffled, the first few tell more.
+func arrange(t *task.Task, ids []int) []int {
+	if t.Strict() {
+		return ids
 	}
-	return New(t, ids, unlabelled...)
+	ids = slices.Clone(ids)
+	if t.Kind == task.Query && !t.ByTuple {
+		slices.Sort(ids)
+		return ids
+	}
+	for i := range ids {
+		j := container.Mix(0, uint64(i)) % uint64(i+1)
+		ids[i], ids[j] = ids[j], ids[i]
+	}
+	return ids
 }
 
-func group(t *task.Task, id int) int {
-	if id < len(t.Demands) {
-		return t.Demands[id].Example
-	}
-	return len(t.Examples) + id - len(t.Demands)
+// Whole returns the sample of all constraints and some further inputs.
+func Whole(t *task.Task, unlabelled ...Input) *Sample {
+	ids := container.Indices[int](t.Constraints())
+	return New(t, ids, unlabelled...)
 }
 
 // demands lists the demands of which a constraint needs one.
@@ -93,8 +106,7 @@ func demands(t *task.Task, id int) []task.Demand {
 	if id < len(t.Demands) {
 		return t.Demands[id : id+1]
 	}
-	i := t.Implications[id-len(t.Demands)]
-	return []task.Demand{{Example: i.If, Want: int(structure.False)}, {Example: i.Then, Want: int(structure.True)}}
+	return []task.Demand{t.Demand(id, 0), t.Demand(id, 1)}
 }
 
 // Spread picks up to n constraints, evenly from each wanted value and from the
@@ -107,7 +119,7 @@ func Spread(t *task.Task, n int) []int {
 		return 2
 	}
 	var counts, met [3]int
-	for id := range Total(t) {
+	for id := range t.Constraints() {
 		counts[kindOf(id)]++
 	}
 	kinds := []int{0, 1, 2}
@@ -118,12 +130,12 @@ func Spread(t *task.Task, n int) []int {
 		for j := range take {
 			// The offset within each stretch varies, lest it follow a period in the examples.
 			from, to := j*counts[kind]/take, (j+1)*counts[kind]/take
-			picks[kind] = append(picks[kind], from+j*7919%(to-from))
+			picks[kind] = append(picks[kind], from+j*scatter%(to-from))
 		}
 		n -= take
 	}
 	var ids []int
-	for id := range Total(t) {
+	for id := range t.Constraints() {
 		kind := kindOf(id)
 		if len(picks[kind]) > 0 && picks[kind][0] == met[kind] {
 			ids, picks[kind] = append(ids, id), picks[kind][1:]
@@ -135,83 +147,31 @@ func Spread(t *task.Task, n int) []int {
 
 // Examples lists the examples in rising order.
 func (s *Sample) Examples() []int {
-	var examples []int
-	for _, lane := range s.Lanes {
-		examples = append(examples, lane.Example)
+	seen := container.NewBits(len(s.Task.Examples))
+	for _, input := range s.Inputs {
+		seen.Add(input.Example)
 	}
-	slices.Sort(examples)
-	return slices.Compact(examples)
+	return slices.Collect(seen.All())
 }
 
-// Faults counts the groups with a constraint that the values on the lanes do
-// not meet.
-func (s *Sample) Faults(value func(lane int) int) int {
-	faults, last := 0, -1
+// Loss sums the weights of the groups with a constraint that the values on the
+// inputs do not meet.
+func (s *Sample) Loss(value func(input int) int) int {
+	loss, last := 0, -1
 	for _, c := range s.Constraints {
 		if c.Group != last && !c.Met(value) {
-			faults, last = faults+1, c.Group
+			loss, last = loss+c.Weight, c.Group
 		}
 	}
-	return faults
+	return loss
 }
 
-// Met reports whether the values on the lanes meet the constraint.
-func (c Constraint) Met(value func(lane int) int) bool {
+// Met reports whether the values on the inputs meet the constraint.
+func (c Constraint) Met(value func(input int) int) bool {
 	for _, w := range c.Any {
-		if value(w.Lane) == w.Want {
+		if value(w.Input) == w.Want {
 			return true
 		}
 	}
 	return false
-}
-
-// Counterexamples evaluates a candidate that fits the sample on the whole task.
-// It returns nothing if that is solved, and else from 1 to n constraints
-// outside the sample that the candidate does not meet.
-func (s *Sample) Counterexamples(job *task.Job, candidate *logic.Expr, n int) []int {
-	t, total := s.Task, Total(s.Task)
-	if len(s.Constraints) == total {
-		return nil
-	}
-	ev, err := structure.NewEvaluator(candidate, t.Free...)
-	inside, faulty := map[int]bool{}, map[int]bool{}
-	for _, c := range s.Constraints {
-		inside[c.ID] = true
-	}
-	var unmet []int
-	// Starting somewhere new each time spreads the sample over the examples.
-	for i := 0; i < total && err == nil && (len(unmet) < 4*n || len(faulty) <= t.Tolerance); i++ {
-		id, met := (i+len(s.Constraints)*7919)%total, false
-		for _, d := range demands(t, id) {
-			var got int
-			got, err = ev.Eval(job.Context(), t.Examples[d.Example], d.Tuple...)
-			met = met || got == d.Want
-		}
-		if job.Spend(effort(t, id, candidate)); !met {
-			if faulty[group(t, id)] = true; !inside[id] {
-				unmet = append(unmet, id)
-			}
-		}
-	}
-	if err != nil || len(faulty) <= t.Tolerance {
-		return nil // the check of each offer meets the same error and reports it
-	}
-	slices.SortStableFunc(unmet, func(a, b int) int { return cmp.Compare(elements(t, a), elements(t, b)) })
-	return unmet[:min(n, len(unmet))]
-}
-
-// elements measures what a constraint adds to each table.
-func elements(t *task.Task, id int) int {
-	count := 0
-	for _, d := range demands(t, id) {
-		for _, sort := range t.Signature.Sorts() {
-			count += t.Examples[d.Example].Size(sort)
-		}
-	}
-	return count
-}
-
-// effort guesses the work of the plain evaluator, which mostly stops early.
-func effort(t *task.Task, id int, candidate *logic.Expr) int {
-	return 10 * candidate.Size() * (elements(t, id) + 2)
 }

@@ -1,6 +1,7 @@
 package sched
 
 import (
+	"cmp"
 	"context"
 	"runtime"
 	"time"
@@ -9,26 +10,11 @@ import (
 // pollEvery is the work between two looks at the context within a turn.
 const pollEvery = 250_000
 
-// A Meter paces an engine and accounts for its memory.
-//
-// Spend and Reserve wait for the engine's next turn, and when the run is over
-// they end its goroutine, running deferred calls. So an engine is straight-line
-// code without a path for cancellation. It must call them from the goroutine
-// that it was started on.
-type Meter interface {
-	// Spend counts work, in units of about 1 ns. Call it at least every few
-	// hundred thousand units.
-	Spend(units int)
-	// Reserve counts bytes before they are allocated, or returns them if
-	// negative. Past the memory limit it ends the whole run.
-	Reserve(bytes int64)
-}
-
 // A Job is an engine's view of the run.
 type Job[S any] struct {
-	run  *run[S]
-	body func(*Job[S])
-	turn chan struct{}
+	run    *run[S]
+	engine Engine[S] // for a child, its parent's with another Run
+	turn   chan struct{}
 
 	share    float64
 	credit   int64
@@ -40,22 +26,23 @@ type Job[S any] struct {
 	// familyMemory is what the job and its children held at the start of the round.
 	familyMemory int64
 
-	started, finished bool
+	started, killed, finished bool
 
 	parent                      *Job[S]
 	spawned                     []*Job[S]
 	children                    int
 	stopsSiblings, stopChildren bool
 
-	work, classes int64
-	offer         S
-	offerCost     int
-	lowerBound    int
-	refutation    *Refutation
+	work, classes     int64
+	offer             S
+	offerCost         int
+	lowerBound, floor int
+	refutation        *Refutation
+	cause             string
 }
 
-func (r *run[S]) newJob(parent *Job[S], share float64, body func(*Job[S])) *Job[S] {
-	return &Job[S]{run: r, parent: parent, share: share, body: body, turn: make(chan struct{}), offerCost: Unbounded, pace: 1}
+func (r *run[S]) newJob(parent *Job[S], engine Engine[S]) *Job[S] {
+	return &Job[S]{run: r, parent: parent, engine: engine, share: float64(engine.Share) / 100, turn: make(chan struct{}), offerCost: Unbounded, pace: 1}
 }
 
 func (j *Job[S]) resume() {
@@ -72,7 +59,7 @@ func (j *Job[S]) resume() {
 			j.finished = true
 			j.run.paused <- j
 		}()
-		j.body(j)
+		j.engine.Run(j)
 	}()
 }
 
@@ -84,7 +71,8 @@ func (j *Job[S]) bill() {
 
 // Spend implements [Meter].
 func (j *Job[S]) Spend(units int) {
-	if j.unbilled += units; j.unbilled >= j.poll {
+	j.unbilled += units
+	if j.unbilled >= j.poll {
 		j.checkpoint()
 	}
 }
@@ -99,6 +87,9 @@ func (j *Job[S]) checkpoint() {
 
 // Yield gives up the rest of the turn.
 func (j *Job[S]) Yield() {
+	if j.killed { // a deferred call has spent, and nobody would give it another turn
+		runtime.Goexit()
+	}
 	j.bill()
 	j.pace = (j.pace + float64(time.Since(j.began))/float64(j.work+1000)) / 2
 	j.run.paused <- j
@@ -113,15 +104,25 @@ func (j *Job[S]) Quit() { runtime.Goexit() }
 // Reserve implements [Meter]. What a job holds is returned when it ends.
 func (j *Job[S]) Reserve(bytes int64) {
 	if !j.TryReserve(bytes) {
-		j.run.outOfMemory.Store(true)
-		for {
-			j.Yield()
-		}
+		j.ExceedMemory("")
 	}
 }
 
-// TryReserve is Reserve for an engine that the run can do without: past the
-// limit it reports false.
+// ExceedMemory ends the run at its memory limit. The cause, if known, is a clause
+// that tells the user what needs the memory and what would help.
+func (j *Job[S]) ExceedMemory(cause string) {
+	j.Explain(cause)
+	j.run.outOfMemory.Store(true)
+	for {
+		j.Yield()
+	}
+}
+
+// Explain leaves a clause for the user, in case the run ends for want of memory
+// or of engines. An empty one changes nothing.
+func (j *Job[S]) Explain(cause string) { j.cause = cmp.Or(cause, j.cause) }
+
+// TryReserve implements [Meter].
 func (j *Job[S]) TryReserve(bytes int64) bool {
 	if bytes > j.run.Memory {
 		return false
@@ -134,8 +135,11 @@ func (j *Job[S]) TryReserve(bytes int64) bool {
 	return true
 }
 
-// MemoryLimit returns the bytes that all jobs together may reserve.
-func (j *Job[S]) MemoryLimit() int64 { return j.run.Memory }
+// Memory returns the engine's share of the memory limit, in bytes. It plans for
+// that much, children included, and takes more only for what it cannot do without.
+func (j *Job[S]) Memory() int64 {
+	return max(1, j.run.Memory/int64(j.run.memoryWeights)*int64(j.engine.memoryWeight()))
+}
 
 // FamilyMemory returns what a forked job, its siblings and their parent held at
 // the start of the round.
@@ -158,13 +162,28 @@ func (j *Job[S]) Ceiling() int { return min(j.run.ceiling(), j.offerCost-1) }
 
 // Offer reports a solution.
 func (j *Job[S]) Offer(solution S, cost int) {
-	if cost <= j.Ceiling() {
+	mayTie := j.engine.Prefer != nil && j.run.state.Found && cost == j.run.state.Cost
+	if (cost <= j.run.ceiling() || mayTie) && j.beats(solution, cost, j.offer, j.offerCost) {
 		j.offer, j.offerCost = solution, cost
 	}
 }
 
+// beats reports whether a solution is cheaper than another, or wins the tie.
+func (j *Job[S]) beats(solution S, cost int, other S, otherCost int) bool {
+	return cost < otherCost || cost == otherCost && j.engine.Prefer != nil && j.engine.Prefer(solution, other)
+}
+
+// improves reports whether the job's offer beats the best solution of the run.
+func (j *Job[S]) improves() bool {
+	state := &j.run.state
+	return j.offerCost <= j.run.ceiling() || state.Found && j.beats(j.offer, j.offerCost, state.Best, state.Cost)
+}
+
 // Prove reports that every solution costs at least bound.
 func (j *Job[S]) Prove(bound int) { j.lowerBound = max(j.lowerBound, bound) }
+
+// ProveFloor reports that every tree has at least this loss.
+func (j *Job[S]) ProveFloor(loss int) { j.floor = max(j.floor, loss) }
 
 // Refute reports that there is no solution.
 func (j *Job[S]) Refute(r Refutation) { j.refutation = &r }
@@ -175,34 +194,9 @@ func (j *Job[S]) Refute(r Refutation) { j.refutation = &r }
 func (j *Job[S]) Fork(n int, child func(i int, job *Job[S]) (stopOthers bool)) {
 	j.children, j.stopChildren = n, false
 	for i := range n {
-		j.spawned = append(j.spawned, j.run.newJob(j, 0, func(c *Job[S]) {
-			c.stopsSiblings = child(i, c)
-		}))
+		engine := j.engine
+		engine.Run = func(c *Job[S]) { c.stopsSiblings = child(i, c) }
+		j.spawned = append(j.spawned, j.run.newJob(j, engine))
 	}
 	j.Yield()
 }
-
-// An Account is a meter that remembers what passes through it, for data that is
-// dropped before its job ends. Without a Meter it only counts.
-type Account struct {
-	Meter       Meter
-	Work, Bytes int64
-}
-
-// Spend implements [Meter].
-func (a *Account) Spend(units int) {
-	if a.Work += int64(units); a.Meter != nil {
-		a.Meter.Spend(units)
-	}
-}
-
-// Reserve implements [Meter].
-func (a *Account) Reserve(bytes int64) {
-	if a.Meter != nil {
-		a.Meter.Reserve(bytes)
-	}
-	a.Bytes += bytes
-}
-
-// Close returns all that was reserved.
-func (a *Account) Close() { a.Reserve(-a.Bytes) }

@@ -7,6 +7,7 @@ import (
 	"math"
 	"slices"
 	"testing"
+	"testing/synctest"
 )
 
 type job = Job[string]
@@ -112,4 +113,58 @@ func TestRejectedOfferIsAnError(t *testing.T) {
 	if !errors.Is(err, wrong) || state.Found {
 		t.Errorf("got %+v, %v", state, err)
 	}
+}
+
+func TestPreferBreaksTies(t *testing.T) {
+	offering := func(prefer func(a, b string) bool, solutions ...string) Engine[string] {
+		return Engine[string]{Share: 100, Prefer: prefer, Run: func(job *Job[string]) {
+			for _, solution := range solutions {
+				job.Offer(solution, len(solution))
+				job.Yield()
+			}
+		}}
+	}
+	earlier := func(a, b string) bool { return a < b }
+	config := Config[string]{Memory: 1, Verify: func(context.Context, string, int) error { return nil }}
+	state, err := Run(t.Context(), config, offering(earlier, "dd", "cc", "ee", "aaa"), offering(nil, "ff", "bb"))
+	if err != nil || state.Best != "cc" {
+		t.Errorf("got %q and %v, want cc", state.Best, err)
+	}
+}
+
+func TestADetachedRunLeavesAnEngineThatDoesNotSpend(t *testing.T) {
+	ctx, cancel := context.WithCancel(t.Context())
+	release, ended := make(chan struct{}), make(chan struct{})
+	stuck := func(j *job) {
+		defer func() { ended <- struct{}{} }()
+		j.Offer("kept", 5)
+		j.Yield()
+		cancel()
+		<-release
+		forever(j)
+	}
+	bystander := func(j *job) {
+		defer func() { ended <- struct{}{} }()
+		forever(j)
+	}
+	state := mustRun(ctx, t, Config[string]{Workers: 2, Detach: true}, stuck, bystander)
+	if state.Stop != Cancelled || !state.Detached || state.Best != "kept" {
+		t.Errorf("got %+v", state)
+	}
+	close(release)
+	<-ended
+	<-ended
+}
+
+// The bubble fails the test if a goroutine stays blocked.
+func TestAnEngineThatSpendsInADeferredCallEnds(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		state := mustRun(t.Context(), t, Config[string]{Work: 1}, func(j *job) {
+			defer forever(j)
+			forever(j)
+		})
+		if state.Stop != Exhausted {
+			t.Errorf("got %+v", state)
+		}
+	})
 }

@@ -5,9 +5,12 @@ import (
 	"math/bits"
 )
 
-// A Set holds variables by their index. It has room for as many as a problem
-// may have.
-type Set [4]uint64
+// A Set holds variables by their index. Unlike a [container.Bits] it is
+// a value, so it can be a key.
+type Set [MaxVariables / 64]uint64
+
+// MaxVariables is how many variables a set has room for.
+const MaxVariables = 256
 
 // Has reports whether v is in the set.
 func (s Set) Has(v int) bool { return s[v>>6]>>(v&63)&1 == 1 }
@@ -29,6 +32,9 @@ func (s Set) Union(t Set) Set { return Set{s[0] | t[0], s[1] | t[1], s[2] | t[2]
 
 // Minus returns the variables in s that are not in t.
 func (s Set) Minus(t Set) Set { return Set{s[0] &^ t[0], s[1] &^ t[1], s[2] &^ t[2], s[3] &^ t[3]} }
+
+// Contains reports whether every variable of t is in s.
+func (s Set) Contains(t Set) bool { return t.Minus(s) == Set{} }
 
 // Len returns the number of variables.
 func (s Set) Len() int {

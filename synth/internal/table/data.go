@@ -1,7 +1,7 @@
 // Package table evaluates symbols on packed tables.
 //
 // A table is the set of states of the paper's evaluation automaton that accept
-// a subtree, for a whole sample at once. Its columns are points: a lane of the
+// a subtree, for a whole sample at once. Its columns are points: an input of the
 // sample with an assignment to the quantified variables in scope.
 //
 // A formula has one bit per point, set where it is true. If some function of the
@@ -21,19 +21,19 @@ import (
 	"github.com/folk-synth/folk/synth/internal/scope"
 )
 
-// denseLimit bounds the entries that are laid out for one symbol. Past it the
-// structures' own sparse tables are asked.
+// denseLimit bounds the entries that are laid out for one symbol, to a megabyte,
+// which stays in the cache. Past it the structures' own sparse tables are asked.
 const denseLimit = 1 << 19
 
 // Data is a sample prepared for evaluation. It is safe for concurrent use.
 type Data struct {
 	*sample.Sample
-	Variables *scope.Variables
+	Scoped *scope.Grammar
 	// Partial is set if formulas need their second plane.
 	Partial bool
 
 	structures []*structure.Structure
-	slot       []int32 // for each lane, the index of its structure
+	slot       []int32 // for each input, the index of its structure
 	ranges     [][]int // for each structure, the number of values of each variable
 	symbols    map[string]func() *symbol
 }
@@ -49,8 +49,8 @@ type symbol struct {
 }
 
 // NewData prepares a sample.
-func NewData(s *sample.Sample, variables *scope.Variables) *Data {
-	d := &Data{Sample: s, Variables: variables, symbols: map[string]func() *symbol{}}
+func NewData(s *sample.Sample, variables *scope.Grammar) *Data {
+	d := &Data{Sample: s, Scoped: variables, symbols: map[string]func() *symbol{}}
 	examples := s.Examples()
 	for _, example := range examples {
 		st := s.Task.Examples[example]
@@ -61,8 +61,8 @@ func NewData(s *sample.Sample, variables *scope.Variables) *Data {
 		}
 		d.structures, d.ranges = append(d.structures, st), append(d.ranges, ranges)
 	}
-	for _, lane := range s.Lanes {
-		slot, _ := slices.BinarySearch(examples, lane.Example)
+	for _, input := range s.Inputs {
+		slot, _ := slices.BinarySearch(examples, input.Example)
 		d.slot = append(d.slot, int32(slot))
 	}
 	for _, n := range s.Task.Grammar.Nonterminals {
@@ -135,7 +135,8 @@ func (d *Data) layOut(decl *logic.Decl) *symbol {
 
 // An Op is the root of an expression, ready to be applied to tables.
 type Op struct {
-	Kind logic.Kind
+	Kind      logic.Kind
+	Threshold int // of a counting quantifier
 	// Variable is the variable that the root reads or binds, or -1.
 	Variable int
 	Term     bool
@@ -146,13 +147,13 @@ type Op struct {
 
 // Op prepares the root of an expression of the grammar.
 func (d *Data) Op(e *logic.Expr) Op {
-	op := Op{Kind: e.Kind(), Variable: -1, Term: e.Sort() != "", decl: e.Decl()}
+	op := Op{Kind: e.Kind(), Threshold: e.Threshold(), Variable: -1, Term: e.Sort() != "", decl: e.Decl()}
 	switch {
 	case op.decl == nil:
 	case op.decl.Interpreted():
 		op.symbol = d.symbols[op.decl.Name()]
 	default:
-		op.Variable, op.sorts = d.Variables.Index(op.decl), op.decl.Args()
+		op.Variable, op.sorts = d.Scoped.Index(op.decl), op.decl.Args()
 	}
 	return op
 }

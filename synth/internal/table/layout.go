@@ -1,19 +1,24 @@
 package table
 
 import (
-	"encoding/binary"
+	"fmt"
+	"maps"
 	"math"
 	"slices"
+	"strings"
 
 	"github.com/folk-synth/folk/internal/combin"
+	"github.com/folk-synth/folk/internal/container"
+	"github.com/folk-synth/folk/internal/syntax"
+	"github.com/folk-synth/folk/logic"
 	"github.com/folk-synth/folk/synth/internal/sched"
 	"github.com/folk-synth/folk/synth/internal/scope"
 )
 
-// maxPoints is the most points that 32-bit indices reach in two planes.
-const maxPoints = 1 << 29
+// MaxPoints is the most points that 32-bit indices reach in two planes.
+const MaxPoints = 1 << 29
 
-// manyPoints is where counts of points stop: above maxPoints, and safe to add.
+// manyPoints is where counts of points stop: above MaxPoints, and safe to add.
 const manyPoints = math.MaxInt / 2
 
 // A Space holds the layouts of one sample. It builds them as they are needed, so
@@ -22,69 +27,116 @@ type Space struct {
 	*Data
 	Meter sched.Meter
 
-	layouts map[scope.Scope]*Layout
-	indices []int32 // scratch
-	results []uint64
+	layouts    map[scope.Scope]*Layout
+	partitions map[scope.Set]*partition // by the pinned variables
+	indices    []int32                  // scratch
+	results    []uint64
 }
 
 // NewSpace returns a space that charges its work and memory to the meter.
 func NewSpace(d *Data, meter sched.Meter) *Space {
-	return &Space{Data: d, Meter: meter, layouts: map[scope.Scope]*Layout{}}
+	return &Space{Data: d, Meter: meter, layouts: map[scope.Scope]*Layout{}, partitions: map[scope.Set]*partition{}}
 }
 
-// A Layout numbers the points of one scope. Lanes that agree on the example and
+// A Layout numbers the points of one scope. Inputs that agree on the example and
 // on the pinned variables form a group, within which the assignments run in
-// row-major order. At the root, point i is lane i.
+// row-major order. At the root, point i is input i.
 type Layout struct {
 	Scope  scope.Scope
-	Points int // saturates above maxPoints
+	Points int // saturates above MaxPoints
 	Words  int // in one plane of a formula
 
-	space       *Space
-	bound       []int
-	groups      []group
-	groupOfLane []int32
-	slots       []int32 // for each point, the index of its structure
-	values      map[int][]int32
-	edges       []*Edge
+	space  *Space
+	bound  []int
+	groups []group
+	*partition
+	slots  []int32 // for each point, the index of its structure
+	values map[int][]int32
+	edges  []*Edge
 }
 
-type group struct{ lane, start, end int }
+type group struct{ input, start, end int }
 
 // Root returns the layout of whole solutions.
-func (s *Space) Root() *Layout { return s.Layout(s.Variables.Root) }
+func (s *Space) Root() *Layout { return s.Layout(s.Scoped.Root) }
 
 // Layout returns the layout of a scope, in time independent of its points.
 func (s *Space) Layout(sc scope.Scope) *Layout {
 	if l := s.layouts[sc]; l != nil {
 		return l
 	}
-	l := &Layout{Scope: sc, space: s, bound: slices.Collect(sc.Bound.All())}
-	groups := map[string]int32{}
-	var key []byte
-	for i, lane := range s.Lanes {
-		key = binary.AppendUvarint(key[:0], uint64(lane.Example))
-		for column, d := range s.Task.Free {
-			if sc.Pinned.Has(s.Variables.Index(d)) {
-				key = binary.AppendUvarint(key, uint64(lane.Tuple[column]))
-			}
+	l := &Layout{Scope: sc, space: s, bound: slices.Collect(sc.Bound.All()), partition: s.partition(sc.Pinned)}
+	s.Meter.Reserve(int64(400 + 24*len(l.firsts)))
+	s.Meter.Spend(500 + (10+5*len(l.bound))*len(l.firsts))
+	l.groups = make([]group, len(l.firsts))
+	for g, input := range l.firsts {
+		points := 1
+		for _, v := range l.bound {
+			points = combin.Times(points, s.ranges[s.slot[input]][v], min(math.MaxInt32, manyPoints))
 		}
-		g, seen := groups[string(key)]
-		if !seen {
-			points := 1
-			for _, v := range l.bound {
-				points = combin.Times(points, s.ranges[s.slot[i]][v], min(math.MaxInt32, manyPoints))
-			}
-			g, groups[string(key)] = int32(len(l.groups)), int32(len(l.groups))
-			l.groups = append(l.groups, group{i, l.Points, l.Points + points})
-			l.Points = min(l.Points+points, manyPoints)
-		}
-		l.groupOfLane = append(l.groupOfLane, g)
+		l.groups[g] = group{int(input), l.Points, l.Points + points}
+		l.Points = min(l.Points+points, manyPoints)
 	}
 	l.Words, s.layouts[sc] = (l.Points+63)/64, l
-	s.Meter.Spend(500 + 60*len(s.Lanes))
-	s.Meter.Reserve(int64(400 + 50*len(s.Lanes)))
 	return l
+}
+
+// A partition groups the inputs that agree on the example and on some answer variables.
+type partition struct {
+	firsts       []int32 // for each group, an input
+	groupOfInput []int32
+}
+
+func (s *Space) partition(pinned scope.Set) *partition {
+	if p := s.partitions[pinned]; p != nil {
+		return p
+	}
+	var columns, key []int
+	for column, d := range s.Task.Free {
+		if pinned.Has(s.Scoped.Index(d)) {
+			columns = append(columns, column)
+		}
+	}
+	s.Meter.Reserve(int64(100 + 8*len(s.Inputs)))
+	p := &partition{groupOfInput: make([]int32, len(s.Inputs))}
+	var groups container.Interner[int]
+	for i, input := range s.Inputs {
+		key = append(key[:0], input.Example)
+		for _, column := range columns {
+			key = append(key, input.Tuple[column])
+		}
+		p.groupOfInput[i] = groups.Number(key)
+		if groups.Len() > len(p.firsts) {
+			p.firsts = append(p.firsts, int32(i))
+		}
+		s.Meter.Spend(60)
+	}
+	s.partitions[pinned] = p
+	return p
+}
+
+// Describe names the quantified variables of the scope for the user, as in
+// "3 variables (2 of sort node, 1 of sort round)".
+func (l *Layout) Describe() string {
+	counts := map[string]int{}
+	for _, v := range l.bound {
+		kind := "of second order"
+		if d := l.space.Scoped.Decls[v]; d.Role() == logic.Variable {
+			kind = "of sort " + syntax.Quote(d.Sort())
+		}
+		counts[kind]++
+	}
+	var parts []string
+	for _, kind := range slices.Sorted(maps.Keys(counts)) {
+		parts = append(parts, fmt.Sprint(counts[kind], " ", kind))
+	}
+	switch len(l.bound) {
+	case 0:
+		return "no quantified variable"
+	case 1:
+		return "1 variable" + strings.TrimPrefix(parts[0], "1")
+	}
+	return fmt.Sprintf("%d variables (%s)", len(l.bound), strings.Join(parts, ", "))
 }
 
 // Width returns the words in a table of a term or a formula.
@@ -103,13 +155,13 @@ func (l *Layout) Partial() bool { return l.space.Partial }
 
 // reserve pays for an array with some bytes per point.
 func (l *Layout) reserve(bytes int) {
-	if l.Points > maxPoints {
+	if l.Points > MaxPoints {
 		l.space.Meter.Reserve(math.MaxInt64)
 	}
 	l.space.Meter.Reserve(int64(bytes) * int64(l.Points))
 }
 
-func (l *Layout) rangesOf(g group) []int { return l.space.ranges[l.space.slot[g.lane]] }
+func (l *Layout) rangesOf(g group) []int { return l.space.ranges[l.space.slot[g.input]] }
 
 // stride returns the distance between points that differ by one in v alone, or
 // 0 if v is not bound.
@@ -127,6 +179,7 @@ func (l *Layout) stride(g group, v int) int {
 // linear fills a group's stretch of dst with origin plus, for each bound
 // variable, its value times its factor.
 func (l *Layout) linear(dst []int32, g group, origin int, factor func(v int) int) {
+	const pointsPerSpend, pointWork = 1 << 16, 2
 	dst = dst[g.start:g.end]
 	dst[0] = int32(origin)
 	filled := 1
@@ -134,13 +187,13 @@ func (l *Layout) linear(dst []int32, g group, origin int, factor func(v int) int
 		step, end := int32(factor(v)), filled*l.rangesOf(g)[v]
 		for at := filled; at < end; at++ {
 			dst[at] = dst[at-filled] + step
-			if at&0xffff == 0 {
-				l.space.Meter.Spend(0x20000)
+			if at&(pointsPerSpend-1) == 0 {
+				l.space.Meter.Spend(pointWork * pointsPerSpend)
 			}
 		}
 		filled = end
 	}
-	l.space.Meter.Spend(30 + 2*(filled&0xffff))
+	l.space.Meter.Spend(30 + pointWork*(filled%pointsPerSpend))
 }
 
 func (l *Layout) structureSlots() []int32 {
@@ -148,7 +201,7 @@ func (l *Layout) structureSlots() []int32 {
 		l.reserve(4)
 		l.slots = make([]int32, l.Points)
 		for _, g := range l.groups {
-			l.linear(l.slots, g, int(l.space.slot[g.lane]), func(int) int { return 0 })
+			l.linear(l.slots, g, int(l.space.slot[g.input]), func(int) int { return 0 })
 		}
 	}
 	return l.slots
@@ -164,7 +217,7 @@ func (l *Layout) valuesOf(v int) []int32 {
 	for _, g := range l.groups {
 		origin := 0
 		if l.Scope.Pinned.Has(v) {
-			origin = l.space.Lanes[g.lane].Tuple[slices.IndexFunc(l.space.Task.Free, l.space.Variables.Decls[v].Equal)]
+			origin = l.space.Inputs[g.input].Tuple[slices.IndexFunc(l.space.Task.Free, l.space.Scoped.Decls[v].Equal)]
 		}
 		l.linear(values, g, origin, func(u int) int {
 			if u == v {
@@ -180,64 +233,12 @@ func (l *Layout) valuesOf(v int) []int32 {
 	return values
 }
 
-// An Edge leads from the points of a quantifier to the points of its body.
-type Edge struct {
-	From, To *Layout
-	Variable int
-	// Shared is set if several points lead to the same ones, as when a variable
-	// is bound again.
-	Shared bool
-	// Fans has an entry for each point of From, once Prepare has been called.
-	Fans  []Fan
-	reach int // the sum of the counts
-}
-
-// A Fan is the points that one point quantifies over.
-type Fan struct{ First, Stride, Count int32 }
-
-// Edge returns the edge of a quantifier over v whose body has the given scope.
-func (l *Layout) Edge(v int, body scope.Scope) *Edge {
-	for _, e := range l.edges {
-		if e.Variable == v && e.To.Scope == body {
-			return e
-		}
-	}
-	e := &Edge{From: l, To: l.space.Layout(body), Variable: v, Shared: body.Visible().Len() <= l.Scope.Visible().Len()}
-	l.edges = append(l.edges, e)
-	return e
-}
-
-// Prepare computes the fans.
-func (e *Edge) Prepare() {
-	if e.Fans != nil {
-		return
-	}
-	from, to := e.From, e.To
-	from.reserve(12)
-	to.reserve(0)
-	e.Fans = make([]Fan, from.Points)
-	firsts := from.scratch()
-	for _, g := range from.groups {
-		below := to.groups[to.groupOfLane[g.lane]]
-		from.linear(firsts, g, below.start, func(u int) int {
-			if u == e.Variable {
-				return 0
-			}
-			return to.stride(below, u)
-		})
-		stride, count := to.stride(below, e.Variable), to.rangesOf(below)[e.Variable]
-		for p := g.start; p < g.end; p++ {
-			e.Fans[p] = Fan{firsts[p], int32(stride), int32(count)}
-		}
-		e.reach += count * (g.end - g.start)
-	}
-}
-
 // scratch returns an index per point, valid until the next operation.
 func (l *Layout) scratch() []int32 {
 	if s := l.space; len(s.indices) < l.Points {
-		l.reserve(6)
-		s.Meter.Reserve(int64(-6 * len(s.indices)))
+		const pointBytes = 6 // an index and a result
+		l.reserve(pointBytes)
+		s.Meter.Reserve(-pointBytes * int64(len(s.indices)))
 		s.indices, s.results = make([]int32, l.Points), make([]uint64, 16*l.Words)
 	}
 	return l.space.indices[:l.Points]

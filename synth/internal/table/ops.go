@@ -2,10 +2,10 @@ package table
 
 import (
 	"encoding/binary"
-	"iter"
 	"math/bits"
 	"unsafe"
 
+	"github.com/folk-synth/folk/internal/operator"
 	"github.com/folk-synth/folk/logic"
 	"github.com/folk-synth/folk/synth/internal/scope"
 )
@@ -35,23 +35,6 @@ func (l *Layout) Value(t []uint64, term bool, point int) int {
 	return 0
 }
 
-// Census yields, for each group of lanes, at how many of how many points a
-// formula is true.
-func (l *Layout) Census(t []uint64) iter.Seq2[int, int] {
-	return func(yield func(truths, points int) bool) {
-		l.space.Meter.Spend(l.Words + 10*len(l.groups))
-		for _, g := range l.groups {
-			truths := 0
-			for at := g.start; at < g.end; at = at | 63 + 1 {
-				truths += bits.OnesCount64(t[at>>6] >> (at & 63) << max(0, 64-(g.end-at)))
-			}
-			if !yield(truths, g.end-g.start) {
-				return
-			}
-		}
-	}
-}
-
 // lastMask has the bits of a plane's last word that are in use.
 func (l *Layout) lastMask() uint64 { return ^uint64(0) >> (-l.Points & 63) }
 
@@ -77,7 +60,8 @@ func (l *Layout) Apply(op *Op, dst []uint64, args [][]uint64) {
 			l.pointwise(op, results[from:from+stretch], args, from)
 			l.space.Meter.Spend(stretch / 4)
 		}
-		if l.pointwise(op, results[from:], args, from); !op.Term {
+		l.pointwise(op, results[from:], args, from)
+		if !op.Term {
 			l.pack(dst)
 		}
 	}
@@ -86,7 +70,7 @@ func (l *Layout) Apply(op *Op, dst []uint64, args [][]uint64) {
 // Effort returns the work of one Apply.
 func (l *Layout) Effort(op *Op) int {
 	switch {
-	case op.Kind >= logic.KindNot && op.Kind <= logic.KindIff:
+	case operator.Of(op.Kind).Class == operator.Connective:
 		return 8 + l.Width(false)/2
 	case op.decl != nil && op.decl.Role() != logic.Variable && op.symbol == nil:
 		return 30 + 12*l.Points
@@ -206,7 +190,8 @@ func (l *Layout) lookUp(op *Op, results []uint16, args [][]uint64, from int) {
 	var columns [3][]uint16
 	var strides [3]int32
 	for i := range columns {
-		if columns[i] = results; i < len(args) {
+		columns[i] = results
+		if i < len(args) {
 			columns[i], strides[i] = l.terms(args[i])[from:], sym.strides[i]
 		}
 	}
@@ -248,7 +233,7 @@ func (l *Layout) applyVariable(op *Op, results []uint16, args [][]uint64, from i
 	var sizes, buffer [logic.MaxArity]int
 	numbers := l.valuesOf(op.Variable)
 	for _, g := range l.groups {
-		st, base := l.space.structures[l.space.slot[g.lane]], int32(2)
+		st, base := l.space.structures[l.space.slot[g.input]], int32(2)
 		for i, sort := range op.sorts {
 			sizes[i] = st.Size(sort)
 		}
@@ -269,7 +254,8 @@ func (l *Layout) applyVariable(op *Op, results []uint16, args [][]uint64, from i
 	}
 }
 
-// pack turns the values 2 and 1 into bits of the two planes, four at a time.
+// pack turns the values 2 and 1 into bits of the two planes, four at a time: the
+// product with gather has the lowest bit of each entry in its top four bits.
 func (l *Layout) pack(dst []uint64) {
 	const lowBits, gather = 0x0001_0001_0001_0001, 1<<60 | 1<<45 | 1<<30 | 1<<15
 	for w := range l.Words {
@@ -285,7 +271,8 @@ func (l *Layout) pack(dst []uint64) {
 		if w == l.Words-1 {
 			truths, falsehoods = truths&l.lastMask(), falsehoods&l.lastMask()
 		}
-		if dst[w] = truths; l.space.Partial {
+		dst[w] = truths
+		if l.space.Partial {
 			dst[l.Words+w] = falsehoods
 		}
 		if (w+1)%(stretch/64) == 0 {
@@ -300,7 +287,7 @@ func (l *Layout) Eval(e *logic.Expr) []uint64 {
 	s, op := l.space, l.space.Op(e)
 	below := l
 	var edge *Edge
-	if scope.Quantifies(op.Kind) {
+	if operator.Quantifies(op.Kind) {
 		edge = l.Edge(op.Variable, l.Scope.Bind(op.Variable, scope.Set{}))
 		below = edge.To
 	} else if op.Variable >= 0 && !l.Scope.Visible().Has(op.Variable) {
@@ -316,7 +303,7 @@ func (l *Layout) Eval(e *logic.Expr) []uint64 {
 	}
 	dst := make([]uint64, l.Width(op.Term))
 	if edge != nil {
-		edge.Quantify(op.Kind, dst, args[0])
+		edge.Quantify(&op, dst, args[0])
 	} else {
 		l.Apply(&op, dst, args)
 		s.Meter.Spend(100 + l.Effort(&op))

@@ -3,6 +3,7 @@ package table
 import (
 	"fmt"
 	"math/rand/v2"
+	"slices"
 	"testing"
 
 	"github.com/folk-synth/folk/grammar"
@@ -37,7 +38,7 @@ func TestLargeTablesComeInStretches(t *testing.T) {
 	c := testkit.NewCase(g, task.Separate)
 	c.Examples, c.Demands = []*structure.Structure{s, s}, []task.Demand{{Example: 0}, {Example: 1}}
 	var meter sched.Account
-	space := NewSpace(NewData(sample.Whole(c.Task), scope.New(c.Task, true, &meter)), &meter)
+	space := NewSpace(NewData(sample.Whole(c.Task), c.Exhaustive()), &meter)
 	layout := space.Layout(scope.Scope{Bound: scope.Set{}.With(0).With(1).With(2)})
 	half := layout.Points / 2
 	if half > stretch || layout.Points <= stretch {
@@ -50,7 +51,33 @@ func TestLargeTablesComeInStretches(t *testing.T) {
 		}
 	}
 	op, before := space.Op(logic.True()), meter.Work
-	if layout.Apply(&op, table, nil); meter.Work == before {
+	layout.Apply(&op, table, nil)
+	if meter.Work == before {
 		t.Error("the run could not have stopped within the table")
+	}
+}
+
+// Where a variable is bound again, a short table has a long fan at each point.
+func TestLongFansSpendAsTheyGo(t *testing.T) {
+	const elements = 5000
+	c := testkit.OneLargeExample(t, "S ::= exists x. S | P(x)", elements, 7)
+	c.Demands = []task.Demand{{}}
+	var meter testkit.PeakMeter
+	layout := NewSpace(NewData(sample.Whole(c.Task), c.Exhaustive()), &meter).Layout(scope.Scope{Bound: scope.Set{}.With(0)})
+	edge, body := layout.Edge(0, layout.Scope), layout.Eval(c.Grammar.Rules()[1].Right)
+	scratch := func(words int) []uint64 { return make([]uint64, words) }
+	for _, tables := range []int{1, worthTransposing} {
+		dsts := make([][]uint64, tables)
+		for i := range dsts {
+			dsts[i] = make([]uint64, layout.Words)
+		}
+		meter.Peak = 0
+		edge.QuantifyAll(&meter, &Op{Kind: logic.KindExists}, dsts, slices.Repeat([][]uint64{body}, tables), scratch)
+		if meter.Peak > mostUnspent+2*elements {
+			t.Errorf("%d tables: %d units were spent at once", tables, meter.Peak)
+		}
+		if layout.Value(dsts[tables-1], false, elements-1) != 1 {
+			t.Errorf("%d tables: the witness was missed", tables)
+		}
 	}
 }

@@ -11,7 +11,9 @@ import (
 	"github.com/folk-synth/folk/internal/rtg"
 	"github.com/folk-synth/folk/logic"
 	"github.com/folk-synth/folk/structure"
+	"github.com/folk-synth/folk/synth/internal/objective"
 	"github.com/folk-synth/folk/synth/internal/sched"
+	"github.com/folk-synth/folk/synth/internal/scope"
 )
 
 // Job is the view of a run that an engine for formulas and terms has.
@@ -22,6 +24,9 @@ type Engine = sched.Engine[*logic.Expr]
 
 // NodeBytes is about the memory of one node of a [logic.Expr].
 const NodeBytes = 128
+
+// MaxTuples bounds the labelled tuples of a query, each of which is stored.
+const MaxTuples = 1 << 22
 
 // A Kind is one of the problems of section 4 of the paper.
 type Kind int
@@ -38,15 +43,17 @@ type Task struct {
 	Kind      Kind
 	Signature *logic.Signature
 	Grammar   *rtg.Grammar
-	Source    *grammar.Grammar // what Grammar was made from
+	Source    *grammar.Grammar // what Grammar was made from; see [Task.With] to change that
 	Free      []*logic.Decl    // the answer variables of a query
 	Examples  []*structure.Structure
 	// Demands are ordered by example. An example may have none.
 	Demands      []Demand
 	Implications []Implication
-	// Tolerance is how many faults a solution may have. An example with unmet
-	// demands is one fault, and so is a broken implication.
-	Tolerance int
+	objective.Objective
+	// Oversized is set if an example is beyond the limits of dense tables.
+	Oversized bool
+
+	scoped *scope.Grammar
 }
 
 // A Demand asks for a value on an example, with Task.Free set to Tuple.
@@ -81,59 +88,40 @@ func (t *Task) Restrict(examples []int) *Task {
 	return &part
 }
 
-// A Fault is an example's first unmet demand, or a broken implication.
-type Fault struct {
-	Demand      *Demand
-	Implication *Implication
-	Got         int // the value at the demand or the conclusion; -1 is undefined
+// With returns the task over some rules, such as its own or a fragment of them,
+// with its scoped grammar worked out once for all engines.
+func (t *Task) With(ctx context.Context, rules *rtg.Grammar) *Task {
+	other := *t
+	other.Grammar, other.scoped = rules, scope.New(ctx, rules, t.Free, false)
+	return &other
 }
 
-// Faults evaluates e with the plain evaluator. It is an error if e is ill formed.
-func (t *Task) Faults(ctx context.Context, e *logic.Expr) ([]Fault, error) {
-	ev, err := structure.NewEvaluator(e, t.Free...)
-	if err != nil {
-		return nil, err
+// Scoped returns the scoped grammar, without the trees that are symmetric to others.
+func (t *Task) Scoped() *scope.Grammar {
+	if t.scoped == nil {
+		return scope.New(context.Background(), t.Grammar, t.Free, false)
 	}
-	var faults []Fault
-	failed := -1
-	for i, d := range t.Demands {
-		if d.Example == failed {
-			continue
-		}
-		got, err := ev.Eval(ctx, t.Examples[d.Example], d.Tuple...)
-		if err != nil {
-			return nil, err
-		}
-		if got != d.Want {
-			faults, failed = append(faults, Fault{Demand: &t.Demands[i], Got: got}), d.Example
-		}
-	}
-	for i, implication := range t.Implications {
-		premise, err := ev.Eval(ctx, t.Examples[implication.If])
-		if err != nil {
-			return nil, err
-		}
-		conclusion, err := ev.Eval(ctx, t.Examples[implication.Then])
-		if err != nil {
-			return nil, err
-		}
-		if premise != int(structure.False) && conclusion != int(structure.True) {
-			faults = append(faults, Fault{Implication: &t.Implications[i], Got: conclusion})
-		}
-	}
-	return faults, nil
+	return t.scoped
 }
 
-// Verify returns an error unless e is a solution that costs at most cost.
-func (t *Task) Verify(ctx context.Context, e *logic.Expr, cost int) error {
-	faults, err := t.Faults(ctx, e)
-	if err != nil {
-		return err
+// Exhaustive returns the scoped grammar with all its symmetric trees.
+func (t *Task) Exhaustive() *scope.Grammar {
+	return scope.New(context.Background(), t.Grammar, t.Free, true) // it takes no time
+}
+
+// DefaultPenalty returns the price of a wrong label by description length.
+func (t *Task) DefaultPenalty() int {
+	var rules []objective.Rule
+	for _, n := range t.Grammar.Nonterminals {
+		for _, r := range n.Rules {
+			rules = append(rules, objective.Rule{Left: r.Left, Cost: r.Cost, Children: r.Children})
+		}
 	}
-	if actual := t.Grammar.Cost(e); actual > cost || len(faults) > t.Tolerance {
-		return fmt.Errorf("internal error: %v was taken for a solution of cost %d, but costs %d and has %d faults", e, cost, actual, len(faults))
+	values := 2
+	for _, s := range t.Examples {
+		values = max(values, s.Size(t.Grammar.Nonterminals[0].Sort))
 	}
-	return nil
+	return objective.DefaultPenalty(t.Constraints(), values, objective.NodeBits(rules))
 }
 
 // Normalize returns a grammar in the form that the engines read.

@@ -5,6 +5,8 @@ import (
 	"slices"
 
 	"github.com/folk-synth/folk/logic"
+	"github.com/folk-synth/folk/synth/internal/task"
+	"pgregory.net/rapid"
 )
 
 // Trees lists the trees of the grammar by cost, well formed or not, from cost 0
@@ -45,18 +47,37 @@ func (c Case) Trees(budget int) [][]*logic.Expr {
 
 // Solves reports whether the plain evaluator accepts a tree of the grammar.
 func (c Case) Solves(e *logic.Expr) bool {
+	_, ok := c.cost(e, 1)
+	return ok
+}
+
+func (c Case) cost(e *logic.Expr, size int) (cost int, ok bool) {
 	faults, err := c.Faults(context.Background(), e)
-	return err == nil && len(faults) <= c.Tolerance
+	cost, ok = c.Cost(size, task.Loss(faults))
+	return cost, ok && err == nil
 }
 
 // BruteForce tries the trees that [Case.Trees] lists. It returns the cost of the
-// smallest solution, or else a cost that every solution reaches.
+// cheapest solution, or else a cost that every solution reaches.
 func (c Case) BruteForce(budget int) (cost int, found bool) {
 	levels := c.Trees(budget)
-	for cost, level := range levels {
-		if slices.ContainsFunc(level, c.Solves) {
-			return cost, true
+	least := len(levels) // no tree that is left out costs less
+	for size, level := range levels {
+		for _, e := range level {
+			if found && least <= size {
+				return least, true
+			}
+			if cost, ok := c.cost(e, size); ok && cost <= least {
+				least, found = cost, true
+			}
 		}
 	}
-	return len(levels), false
+	return least, found
+}
+
+// WithPrices returns the problem with a price on each wrong label.
+func (c Case) WithPrices(t *rapid.T) Case {
+	priced := *c.Task
+	priced.Objective = c.WithPenalties(pick(t, "false positive", 1, 2, 2, 3, 4), pick(t, "false negative", 1, 2, 2, 3, 4))
+	return Case{c.Grammar, &priced}
 }

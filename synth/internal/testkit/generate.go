@@ -3,12 +3,15 @@
 package testkit
 
 import (
+	"context"
 	"fmt"
 	"slices"
 	"strings"
 
 	"github.com/folk-synth/folk/grammar"
 	"github.com/folk-synth/folk/internal/combin"
+	"github.com/folk-synth/folk/internal/container"
+	"github.com/folk-synth/folk/internal/operator"
 	"github.com/folk-synth/folk/internal/seeded"
 	"github.com/folk-synth/folk/logic"
 	"github.com/folk-synth/folk/structure"
@@ -217,7 +220,7 @@ func Label(t *rapid.T, g *grammar.Grammar, kind task.Kind, shape Shape) Case {
 		c.Examples = append(c.Examples, s)
 		var columns [][]int
 		for _, v := range c.Free {
-			columns = append(columns, indices(s.Size(v.Sort())))
+			columns = append(columns, container.Indices[int](s.Size(v.Sort())))
 		}
 		values := 2
 		if kind == task.Term {
@@ -245,10 +248,26 @@ func NewCase(g *grammar.Grammar, kind task.Kind) Case {
 	return Case{g, &task.Task{Kind: kind, Source: g, Signature: g.Signature(), Grammar: task.Normalize(g)}}
 }
 
-func indices(n int) []int {
-	all := make([]int, n)
-	for i := range all {
-		all[i] = i
+// WithCounting returns the case with some quantifiers over elements
+// turned into counting ones. Its labels stay as they are.
+func (c Case) WithCounting(t *rapid.T) Case {
+	var count func(*logic.Expr) *logic.Expr
+	count = func(e *logic.Expr) *logic.Expr {
+		children := e.Children()
+		for i, child := range children {
+			children[i] = count(child)
+		}
+		if operator.Quantifies(e.Kind()) && e.Decl().Role() == logic.Variable && chance(t, 2, "counts") {
+			return logic.AtLeast(pick(t, "threshold", 1, 2, 2, 3), e.Decl(), children[0])
+		}
+		return e.With(children...)
 	}
-	return all
+	rules := c.Source.Rules()
+	for i := range rules {
+		rules[i].Right = count(rules[i].Right)
+	}
+	g := grammar.FromRules(c.Source.Signature(), rules...)
+	counting := c.With(context.Background(), task.Normalize(g))
+	counting.Source = g
+	return Case{g, counting}
 }

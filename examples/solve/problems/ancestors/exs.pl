@@ -1,0 +1,10 @@
+pos(ancestor(ada,ben)).
+pos(ancestor(gus,cleo)).
+pos(ancestor(ben,eve)).
+pos(ancestor(ada,finn)).
+neg(ancestor(ada,gus)).
+neg(ancestor(dan,ben)).
+neg(ancestor(eve,eve)).
+neg(ancestor(finn,cleo)).
+neg(ancestor(eve,dan)).
+neg(ancestor(ben,ben)).
