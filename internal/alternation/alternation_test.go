@@ -56,7 +56,7 @@ func TestFormulasAndTheirDuals(t *testing.T) {
 			contingent++
 		}
 	})
-	if contingent < 25 {
+	if seeded.Full() && contingent < 25 {
 		t.Errorf("only %d formulas were not constant", contingent)
 	}
 }

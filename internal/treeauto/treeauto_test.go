@@ -107,7 +107,7 @@ func TestSmallestAgreesWithRelaxation(t *testing.T) {
 			}
 		}
 	})
-	if outcomes[true] < 20 || outcomes[false] < 5 {
+	if seeded.Full() && (outcomes[true] < 20 || outcomes[false] < 5) {
 		t.Errorf("too few automata were inhabited, or empty: %v", outcomes)
 	}
 }
@@ -131,7 +131,7 @@ func TestIntersectionAddsCosts(t *testing.T) {
 			inhabited++
 		}
 	})
-	if inhabited < 20 {
+	if seeded.Full() && inhabited < 20 {
 		t.Errorf("only %d automata were inhabited", inhabited)
 	}
 }

@@ -96,7 +96,7 @@ func TestEachEngineAloneAgreesWithBruteForce(t *testing.T) {
 		return final
 	})
 	for _, name := range []string{"all", "by automata", "floor"} {
-		if proofs[name] < 10 {
+		if seeded.Full() && proofs[name] < 10 {
 			t.Errorf("%s proved something of the errors in only %d cases", name, proofs[name])
 		}
 	}
