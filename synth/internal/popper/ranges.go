@@ -65,8 +65,11 @@ func (r *reader) evaluate() {
 			callees[relation] = p
 		}
 	}
-	r.addArguments(callees, late)
+	passed := r.traceArguments(callees, late)
 	r.addColumns()
+	for _, sort := range slices.Sorted(maps.Keys(r.ranges)) {
+		r.addArguments(sort, passed.ofType(sort))
+	}
 	r.warnOfComputedElements(callees, late)
 	for _, d := range r.bodies {
 		r.complete(d.String())
@@ -96,62 +99,6 @@ func (r *reader) addColumns() {
 				r.addElement(r.columnType(p, c), element)
 			}
 		}
-	}
-}
-
-// A source is a column whose elements a rule passes to a column of some type.
-type source struct {
-	relation      string
-	arity, column int
-	sort          string
-}
-
-// addArguments gives each type what rules pass to a late predicate's column of it:
-// constants, and the elements of relations that may have no type themselves.
-func (r *reader) addArguments(callees map[string]predicate, late map[string]bool) {
-	added := map[source]bool{}
-	for _, rule := range r.translated {
-		if !r.tick() || !late[rule.Head.Relation] {
-			continue
-		}
-		sources := earlySources(rule.Body, late)
-		for _, call := range rule.Body {
-			callee := callees[call.Relation]
-			for c, arg := range call.Args[:callee.arity] {
-				from, passed := sources[arg]
-				from.sort = r.columnType(callee, c)
-				if arg.Constant {
-					r.addElement(from.sort, arg.Name)
-				} else if passed && !added[from] {
-					added[from] = true
-					r.addSource(from)
-				}
-			}
-		}
-	}
-}
-
-// earlySources finds a column for each variable that a relation binds which is not late.
-func earlySources(body []horn.Literal, late map[string]bool) map[horn.Term]source {
-	sources := map[horn.Term]source{}
-	for _, l := range slices.Backward(body) { // so that the first one stays
-		if l.IsAtom() && !l.Negated && !late[l.Relation] {
-			for c, arg := range l.Args {
-				sources[arg] = source{relation: l.Relation, arity: len(l.Args), column: c}
-			}
-		}
-	}
-	delete(sources, horn.Term{Name: horn.Anonymous})
-	return sources
-}
-
-func (r *reader) addSource(from source) {
-	r.complete(from.relation)
-	for row := range r.theory.Rows(from.relation, from.arity) {
-		if !r.tick() {
-			return
-		}
-		r.addElement(from.sort, row[from.column])
 	}
 }
 
