@@ -92,8 +92,9 @@ var plantedConcepts = []struct {
 }
 
 // BenchmarkPlantedConcept times building the graph and searching until the length is
-// that of the planted concept. Memory is what the process has taken so far, so run
-// one size at a time to compare it.
+// that of the planted concept. The search takes twenty times as long on some graphs as
+// on others, so each iteration draws its own. Memory is what the process has taken so
+// far, so run one size at a time to compare it.
 func BenchmarkPlantedConcept(b *testing.B) {
 	for _, size := range []int{100_000, 1_000_000} {
 		for _, c := range plantedConcepts {
@@ -102,15 +103,18 @@ func BenchmarkPlantedConcept(b *testing.B) {
 				g := grammar.Concepts(n.signature, "x", 8)
 				planted := parse(b, g, c.text)
 				length, _ := g.Cost(planted)
-				var searching time.Duration
-				for b.Loop() {
-					s := n.build(b, rand.New(rand.NewPCG(1, 0)), size)
+				var searching, slowest time.Duration
+				for seed := uint64(1); b.Loop(); seed++ {
+					start := time.Now()
+					s := n.build(b, rand.New(rand.NewPCG(seed, 0)), size)
 					searching += searchDownTo(b, labelled(b, g, s, planted, 1000), length)
+					slowest = max(slowest, time.Since(start))
 				}
 				var memory runtime.MemStats
 				runtime.ReadMemStats(&memory)
 				b.ReportMetric(float64(length), "length")
 				b.ReportMetric(searching.Seconds()/float64(b.N), "search-s")
+				b.ReportMetric(slowest.Seconds(), "slowest-s")
 				b.ReportMetric(float64(memory.Sys)/(1<<20), "MiB")
 			})
 		}
