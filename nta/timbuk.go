@@ -9,6 +9,8 @@ import (
 	"strings"
 	"unicode"
 
+	"golang.org/x/text/unicode/norm"
+
 	"github.com/folk-synth/folk/internal/textfile"
 	"github.com/folk-synth/folk/internal/treeauto"
 	"github.com/folk-synth/folk/logic"
@@ -48,18 +50,30 @@ func ReadTimbuk(r io.Reader) (*Automaton, error) {
 	if err != nil {
 		return nil, err
 	}
-	p := timbukParser{rest: text, nextLine: 1, keywords: map[string]string{}}
-	headings := strings.Replace(text, "Final States", "Final", 1)
-	for _, keyword := range timbukKeywords {
-		if !strings.Contains(headings, keyword) {
-			p.keywords[strings.ToLower(keyword)] = keyword
-		}
-	}
+	p := timbukParser{rest: text, nextLine: 1, keywords: missingKeywords(text)}
 	p.automaton()
 	if p.err != nil {
 		return nil, p.err
 	}
 	return p.builder.Build()
+}
+
+// missingKeywords returns, by lower case, those that the text never spells
+// properly. Only they may be in another case, so a state can still be called final.
+func missingKeywords(text string) map[string]string {
+	missing := map[string]string{}
+	for _, keyword := range timbukKeywords {
+		missing[strings.ToLower(keyword)] = keyword
+	}
+	p, previous := timbukParser{rest: text}, ""
+	for p.advance(); p.kind != timbukEnd && missing["transitions"] != ""; p.advance() {
+		endsHeading := p.text == "States" && strings.EqualFold(previous, "Final") && p.line == p.nextLine
+		if p.kind == timbukSyntax && !endsHeading {
+			delete(missing, strings.ToLower(p.text))
+		}
+		previous = p.text
+	}
+	return missing
 }
 
 type timbukKind uint8
@@ -79,13 +93,41 @@ type timbukParser struct {
 	line, nextLine int
 	err            error
 
-	builder   Builder
-	spellings textfile.Spellings
-	// keywords holds, by lower case, those that the text never spells properly.
-	// Only they may be in another case, so a state can still be called final.
-	keywords map[string]string
+	builder         Builder
+	symbols, states timbukNames
+	finals          []string          // as written, since the list of states may follow
+	keywords        map[string]string // see missingKeywords
 	// inTransitions is set in the last section, where no word is a keyword.
 	inTransitions bool
+}
+
+// timbukNames reads a name as the first one with its Unicode normal form, unless
+// the file lists it as it is written.
+type timbukNames struct {
+	first  map[string]string // by normal form
+	listed map[string]bool
+}
+
+func (n *timbukNames) use(name string) string {
+	if n.listed[name] {
+		return name
+	}
+	key := norm.NFC.String(name)
+	if first, ok := n.first[key]; ok {
+		return first
+	}
+	if n.first == nil {
+		n.first, n.listed = map[string]string{}, map[string]bool{}
+	}
+	n.first[key] = name
+	return name
+}
+
+func (n *timbukNames) list(name string) string {
+	if n.use(name) != name {
+		n.listed[name] = true
+	}
+	return name
 }
 
 func (p *timbukParser) fail(line int, format string, args ...any) {
@@ -98,7 +140,7 @@ func (p *timbukParser) fail(line int, format string, args ...any) {
 func (p *timbukParser) automaton() {
 	p.advance()
 	seen := map[string]bool{}
-	for len(seen) == 0 || p.kind != timbukEnd {
+	for len(seen) == 0 || p.kind != timbukEnd && !p.inTransitions {
 		section := p.text
 		if p.kind != timbukSyntax || !slices.Contains(timbukKeywords, section) {
 			p.unexpected("Ops, Automaton, States, Final States or Transitions")
@@ -111,13 +153,19 @@ func (p *timbukParser) automaton() {
 		p.advance()
 		p.section(section)
 	}
+	for _, name := range p.finals {
+		p.builder.Final(p.states.use(name))
+	}
+	for p.kind != timbukEnd {
+		p.transition()
+	}
 }
 
 func (p *timbukParser) section(keyword string) {
 	switch keyword {
 	case "Ops":
 		for p.kind == timbukName {
-			name := p.name("a symbol")
+			name := p.symbols.list(p.name("a symbol"))
 			if p.accept(":") { // without an arity, the symbol's uses declare it
 				p.declare(name, p.name("an arity"))
 			}
@@ -128,7 +176,7 @@ func (p *timbukParser) section(keyword string) {
 		}
 	case "States":
 		for p.kind == timbukName {
-			p.builder.state(p.listedState())
+			p.builder.state(p.states.list(p.listedState()))
 		}
 	case "Final":
 		if p.kind == timbukEnd || !strings.EqualFold(p.text, "States") {
@@ -136,11 +184,7 @@ func (p *timbukParser) section(keyword string) {
 		}
 		p.advance()
 		for p.kind == timbukName {
-			p.builder.Final(p.listedState())
-		}
-	default:
-		for p.kind != timbukEnd {
-			p.transition()
+			p.finals = append(p.finals, p.listedState())
 		}
 	}
 }
@@ -163,12 +207,12 @@ func (p *timbukParser) listedState() string {
 }
 
 func (p *timbukParser) transition() {
-	name := p.name("a transition")
+	name := p.symbols.use(p.name("a transition"))
 	line := p.line
 	var children []string
 	if p.accept("(") && !p.accept(")") {
 		for more := true; more; more = p.accept(",") {
-			children = append(children, p.name("a state"))
+			children = append(children, p.states.use(p.name("a state")))
 			if len(children) > treeauto.MaxArity {
 				p.fail(line, "symbol %.80q has more than the limit of %d children", name, treeauto.MaxArity)
 			}
@@ -182,7 +226,7 @@ func (p *timbukParser) transition() {
 	if p.nextLine > p.line {
 		p.fail(line, "the transition has no target")
 	}
-	p.builder.Transition(p.name("a state"), name, children...)
+	p.builder.Transition(p.states.use(p.name("a state")), name, children...)
 }
 
 func (p *timbukParser) accept(syntax string) bool {
@@ -200,7 +244,7 @@ func (p *timbukParser) expect(syntax string) {
 }
 
 func (p *timbukParser) name(what string) string {
-	name := p.spellings.Unify(p.text)
+	name := p.text
 	if p.kind != timbukName {
 		p.unexpected(what)
 	}

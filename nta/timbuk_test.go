@@ -38,6 +38,9 @@ func TestTimbukAsPeopleSaveIt(t *testing.T) {
 		"reordered":               "Final States even\n" + strings.Replace(parity, "Final States even\n", "", 1),
 		"lower case":              strings.ToLower(parity),
 		"one heading in capitals": strings.Replace(parity, "Final States", "FINAL STATES", 1),
+		"headings within names":   strings.Replace(strings.ToLower(parity), "parität", "FinalStatesOfTransitions", 1),
+		"headings in quotes":      strings.Replace(strings.ToLower(parity), "parität", "'Final'", 1),
+		"half a heading":          strings.Replace(strings.ToLower(parity), "final states", "final  States", 1),
 	} {
 		if a, err := read(text); err != nil {
 			t.Errorf("%s: %v", name, err)
@@ -51,6 +54,8 @@ func TestTimbukNames(t *testing.T) {
 	for name, text := range map[string]string{
 		"two spellings of a leaf":   "Final States q\nTransitions\na() -> p\nf(p) -> q\na -> r",
 		"two spellings of a letter": "Final States \u00e9\nTransitions\na -> p\nf(p) -> e\u0301",
+		"one of them listed":        "Final States \u00e9\nStates e\u0301\nTransitions\na -> p\nf(p) -> \u00e9",
+		"a heading within a state":  "States p\nfinal states qFinal\nTransitions\na -> p\nf(p) -> qFinal",
 		"keywords as states":        "States\nfinal\nFinal States final\nTransitions\na -> States\nf(States) -> final",
 	} {
 		a := must(read(text))
@@ -59,8 +64,17 @@ func TestTimbukNames(t *testing.T) {
 			t.Errorf("%s: got %v over %v", name, smallest.Tree, a.Alphabet().Symbols())
 		}
 	}
-	if err := must(nta.NewBuilder().Transition("\u00e9", "e\u0301").Build()).WriteTimbuk(io.Discard, "A"); err == nil {
-		t.Error("two names were written that read as one")
+}
+
+func TestTimbukKeepsListedSpellingsApart(t *testing.T) {
+	const composed, decomposed, kelvin = "\u00e9", "e\u0301", "\u212a"
+	a := must(nta.NewBuilder().Transition(composed, decomposed).Transition(decomposed, composed, kelvin).Final(decomposed).Build())
+	var text strings.Builder
+	if err := a.WriteTimbuk(&text, "A"); err != nil {
+		t.Fatal(err)
+	}
+	if diff := cmp.Diff(must(a.Table()), must(must(read(text.String())).Table())); diff != "" {
+		t.Error(diff)
 	}
 }
 

@@ -17,10 +17,9 @@ func (a *Automaton) WriteTimbuk(w io.Writer, name string) error {
 	if err != nil {
 		return err
 	}
-	var spellings textfile.Spellings
 	spell := func(name string) string {
 		decoded, fault := textfile.Decode([]byte("'" + name))
-		if fault != nil || spellings.Unify(decoded[1:]) != name || strings.Contains(name, "\n") {
+		if fault != nil || decoded[1:] != name || strings.Contains(name, "\n") {
 			err = fmt.Errorf("the name %q cannot be written in Timbuk", name)
 		}
 		if name == "" || name[0] == '\'' || bareLength(name) < len(name) || slices.Contains(timbukKeywords, name) {
