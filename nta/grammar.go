@@ -4,6 +4,7 @@ import (
 	"fmt"
 
 	"github.com/folk-synth/folk/internal/syntax"
+	"github.com/folk-synth/folk/internal/treeauto"
 	"github.com/folk-synth/folk/logic"
 )
 
@@ -75,6 +76,9 @@ func (r *grammarReader) transition(target string, pattern *syntax.Node) *syntax.
 		symbol = pattern.Kind
 	case r.alternatives[symbol] != nil:
 		return pattern.At.Errorf("the nonterminal %s takes no arguments", syntax.Quote(symbol))
+	}
+	if err := treeauto.CheckSymbol(logic.Symbol{Name: symbol, Arity: len(pattern.Children)}); err != nil {
+		return pattern.At.Errorf("%v", err)
 	}
 	children := make([]string, len(pattern.Children))
 	for i, child := range pattern.Children {

@@ -58,6 +58,8 @@ var faultyGrammars = map[string]string{
 	"S ::= a\n | f(S(a))":  "2:6: the nonterminal S takes no arguments",
 	"S ::= exists x. S":    `1:7: "exists" binds a variable`,
 	"S ::= let f = a in S": `1:7: "let" binds a variable`,
+
+	"S ::= a\n | f(a" + strings.Repeat(", a", 255) + ")": `2:4: symbol "f" has arity 256`,
 }
 
 func TestParseGrammarFaults(t *testing.T) {
