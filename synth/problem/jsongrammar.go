@@ -228,21 +228,23 @@ func encodeWeights(g *grammar.Grammar) object {
 	for _, rule := range g.Rules() {
 		addSymbols(rule.Right)
 		if rule.Weight > 0 {
-			add(ruleText(rule), rule.Weight)
+			add(rule.Left.String()+" ::= "+rule.Right.String(), rule.Weight)
 		}
 	}
 	return members
 }
 
-func ruleText(rule grammar.Rule) string { return rule.Left.String() + " ::= " + rule.Right.String() }
-
-// sameCosts reports whether each rule of g has its cost in h.
-func sameCosts(g, h *grammar.Grammar) bool {
-	weights := map[string]int{}
-	for _, rule := range h.Rules() {
-		weights[ruleText(rule)] = rule.Weight
+// costs lists what the rules and their roots weigh, in the order in which they are
+// written. Their texts would not do to match them, as a binder may lose its sort.
+func costs(g *grammar.Grammar) []int {
+	var byLeft [][]int
+	index := map[string]int{}
+	for _, rule := range g.Rules() {
+		left := rule.Left.Name()
+		if _, known := index[left]; !known {
+			index[left], byLeft = len(byLeft), append(byLeft, nil)
+		}
+		byLeft[index[left]] = append(byLeft[index[left]], rule.Weight, g.Weight(rule.Right))
 	}
-	return !slices.ContainsFunc(g.Rules(), func(rule grammar.Rule) bool {
-		return weights[ruleText(rule)] != rule.Weight || g.Weight(rule.Right) != h.Weight(rule.Right)
-	})
+	return slices.Concat(byLeft...)
 }

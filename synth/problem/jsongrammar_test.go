@@ -64,6 +64,20 @@ func TestWeightsAndOptionsAreReadAndWritten(t *testing.T) {
 	}
 }
 
+// The preset's binders print with their sorts, and those that are read back without.
+func TestTheWeightOfARuleIsWrittenHoweverTheRulePrints(t *testing.T) {
+	f := parse(t, withKeys(asQuery+`"grammar": {"preset": "sentences", "count": 1}, "weights": {"S ::= forall x1. S": 5}`))
+	var text strings.Builder
+	if err := f.WriteJSON(&text); err != nil {
+		t.Fatal(err)
+	}
+	g := parse(t, text.String()).Grammar
+	e, _ := logic.Parse(g.Signature(), "forall x1. true")
+	if cost, _ := g.Cost(e); cost != 5+2 {
+		t.Errorf("got the cost %d", cost)
+	}
+}
+
 func TestSolveTakesTheOptionsOfTheFileAndThenTheCallers(t *testing.T) {
 	f := parse(t, strings.Replace(sample(t, "separate.json"), `"task"`, `"options": {"max_size": 1}, "task"`, 1))
 	if r, err := f.Solve(t.Context()); err != nil || r.Stop != synth.StopSize {

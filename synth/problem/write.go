@@ -39,7 +39,7 @@ func (f *File) WriteJSON(w io.Writer) error {
 	if !f.sameNames(back) {
 		return errors.New("the JSON format cannot hold this problem: a name is not UTF-8, or would be read as another")
 	}
-	if !sameCosts(f.Grammar, back.Grammar) {
+	if !slices.Equal(costs(f.Grammar), costs(back.Grammar)) {
 		return errors.New("the JSON format cannot hold this grammar's weights")
 	}
 	_, err = io.WriteString(w, text)
