@@ -5,6 +5,7 @@ import (
 	"bytes"
 	"context"
 	"errors"
+	"fmt"
 	"io"
 	"slices"
 	"unicode/utf8"
@@ -145,7 +146,8 @@ func (s *Stream) update(ctx context.Context, at *source) error {
 // A splitter cuts a stream into pieces of one command each.
 type splitter struct {
 	*bufio.Reader
-	line, column int    // of the next byte
+	line, column int // of the next byte
+	last         byte
 	held         *piece // comes before the rest of the input
 }
 
@@ -189,6 +191,9 @@ func (s *splitter) next(breakOut bool) (piece, error) {
 			return p, textfile.ErrTooLarge
 		}
 		p.text = append(p.text, c)
+		if string(p.text) == "\uFEFF" { // a byte-order mark takes no column
+			s.column--
+		}
 		switch {
 		case c == '\n' || c == '\r':
 			inComment = false
@@ -223,11 +228,13 @@ func (s *splitter) take() (byte, error) {
 	switch {
 	case err != nil:
 	case c == 0 || c >= 0xFE:
-		err = errors.New("the stream has a NUL character or is UTF-16; send it as UTF-8")
-	case c == '\n':
+		err = fmt.Errorf("%d:%d: the stream has a NUL character or is UTF-16; send it as UTF-8", s.line, s.column)
+	case c == '\n' && s.last == '\r':
+	case c == '\n' || c == '\r':
 		s.line, s.column = s.line+1, 1
 	case utf8.RuneStart(c):
 		s.column++
 	}
+	s.last = c
 	return c, err
 }

@@ -78,7 +78,10 @@ func TestStream(t *testing.T) {
 			pair + "(model c " + onlyQ + "(separate)(constraint + (not -) (implies c -))(separate)",
 			[]string{"found 1 false", `no constraint mentions the label "c", so its models do not count`, "found 1 true", "found 3 true"}},
 		"no sort": {"(separate)", []string{"1:1: no sort is declared"}},
-		"UTF-16":  {"\xff\xfe(\x00", []string{"the stream has a NUL character or is UTF-16; send it as UTF-8"}},
+		"UTF-16":  {"\xff\xfe(\x00", []string{"1:1: the stream has a NUL character or is UTF-16; send it as UTF-8"}},
+		"a NUL":   {start + "(model \x00", []string{"2:8: the stream has a NUL character or is UTF-16; send it as UTF-8"}},
+		"places after a mark and any line end": {"\uFEFF(sort s) ()\r(relation p)\r\r ()\r\n(axiom\rp) ()", []string{
+			"1:10: the list is empty", "4:2: the list is empty", "6:4: the list is empty"}},
 	} {
 		if diff := cmp.Diff(c.want, converse(t, c.text)); diff != "" {
 			t.Errorf("%s: %s", name, diff)
