@@ -125,8 +125,12 @@ func (c *constraints) implications(knownImplied, knownModels int) []Implication 
 		pairs = slices.Grow(pairs, c.pairs)
 	}
 	for i, labels := range c.implied {
+		conclusions := c.models[labels.conclusion]
+		if len(conclusions) == 0 { // the limit on pairs does not bound a pass over the premises
+			continue
+		}
 		for _, premise := range c.models[labels.premise] {
-			for _, conclusion := range c.models[labels.conclusion] {
+			for _, conclusion := range conclusions {
 				if i >= knownImplied || max(premise, conclusion) >= knownModels {
 					pairs = append(pairs, Implication{premise, conclusion})
 				}
