@@ -119,10 +119,4 @@ func (c *concepts) restrict(s subject, relation *logic.Decl) {
 		}
 		add(3, logic.Not(logic.AtLeast(n+1, next.variable, body)))
 	}
-	for n := 1; n <= c.count; n++ {
-		if n > 1 {
-			add(3, logic.AtLeast(n, next.variable, body))
-		}
-		add(3, logic.Not(logic.AtLeast(n+1, next.variable, body)))
-	}
 }

@@ -36,6 +36,14 @@ func TestConceptsFollowTheSorts(t *testing.T) {
 	}
 }
 
+func TestConceptsHaveEachRuleOnce(t *testing.T) {
+	g := grammar.Concepts(logic.NewSignature().Relation("E", 2), "x", 2)
+	// For X and for Y: two constants, three connectives, some, only, min 2, max 1 and max 2.
+	if got := len(g.Rules()); got != 2*10 {
+		t.Errorf("got %d rules:\n%v", got, g)
+	}
+}
+
 func TestMistakesInConcepts(t *testing.T) {
 	sig := logic.NewSignature().Relation("E", 2)
 	for name, g := range map[string]*grammar.Grammar{
