@@ -220,11 +220,15 @@ func (g *Grammar) WeighRule(rules string, weight int) *Grammar {
 	if err != nil {
 		return &Grammar{err: err}
 	}
-	weighed := g.Rules()
+	weighed, byText := g.Rules(), map[string][]int{}
+	for i, old := range weighed {
+		text := old.Right.String()
+		byText[text] = append(byText[text], i)
+	}
 	for _, rule := range named {
 		found := false
-		for i, old := range weighed {
-			if old.Left.Equal(rule.Left) && old.Right.Equal(rule.Right) {
+		for _, i := range byText[rule.Right.String()] {
+			if old := weighed[i]; old.Left.Equal(rule.Left) && old.Right.Equal(rule.Right) {
 				weighed[i].Weight, found = weight, true
 			}
 		}
