@@ -81,7 +81,8 @@ const (
 type Implication struct{ Premise, Conclusion int }
 
 // Solve solves the problem that [File.Problem] returns, under the file's options
-// and then the given ones.
+// and then the given ones. To price the errors that a file tolerates, also pass
+// Tolerate(0), since a problem cannot have both.
 func (f *File) Solve(ctx context.Context, options ...synth.Option) (*synth.Result, error) {
 	if f != nil && f.Options.Timeout > 0 && ctx != nil {
 		var cancel context.CancelFunc
