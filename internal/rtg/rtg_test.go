@@ -119,6 +119,7 @@ func TestInterchangeable(t *testing.T) {
 		{full.Extend("A ::= E(x, y) | E(y, x)"), "[x x z]"},
 		{full.Extend("A ::= x = y"), "[x x z]"},
 		{full.Extend("A ::= E(x, x) -> E(y, y)"), "[x y z]"},
+		{full.Extend("S ::= exists>=2 x. S | exists>=2 y. S | exists>=3 z. S"), "[x x z]"},
 		{full.Extend("S ::= let P(z) = S in S | exists P. S | exists Q. S"), "[x x z P Q]"},
 		{grammar.FirstOrder(twoSorts, "x", "y", "z"), "[x y x]"},
 	} {

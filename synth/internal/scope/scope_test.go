@@ -99,16 +99,20 @@ func (l *lister) extend(trees []*logic.Expr, rule *rtg.Rule, s scope.Scope, chil
 	return trees
 }
 
-// checkSymmetry compares the sentences with and without the symmetry between
-// variables, and returns the cost up to which it could.
-func checkSymmetry(t rapid.TB, g *grammar.Grammar) int {
+// checkSymmetry compares the formulas over some answer variables with and without
+// the symmetry between variables, and returns the cost up to which it could.
+func checkSymmetry(t rapid.TB, g *grammar.Grammar, answers ...*logic.Decl) int {
 	c := testkit.NewCase(g, task.Separate)
+	if len(answers) > 0 {
+		c.Kind, c.Free = task.Query, answers
+	}
+	isAnswer := func(d *logic.Decl) bool { return slices.ContainsFunc(answers, d.Equal) }
 	all, few := newLister(c.Task, true), newLister(c.Task, false)
 	const most = 12
 	for cost := range most {
 		want, got := map[string]bool{}, map[string]bool{}
-		everyName := all.trees(level{cost: cost})
-		someNames := few.trees(level{cost: cost})
+		everyName := all.trees(level{cost: cost, scope: all.variables.Root})
+		someNames := few.trees(level{cost: cost, scope: few.variables.Root})
 		if min(all.budget, few.budget) <= 0 {
 			return cost - 1
 		}
@@ -117,8 +121,9 @@ func checkSymmetry(t rapid.TB, g *grammar.Grammar) int {
 		}
 		for _, e := range someNames {
 			e = few.variables.Rename(e)
-			if free, err := e.Free(); err != nil || len(free) > 0 || c.Task.Grammar.Cost(e) > cost {
-				t.Fatalf("%v is no sentence of cost %d (%v)\n%v", e, cost, err, g)
+			free, err := e.Free()
+			if err != nil || len(slices.DeleteFunc(free, isAnswer)) > 0 || c.Task.Grammar.Cost(e) > cost {
+				t.Fatalf("%v is no formula over %v of cost %d (%v)\n%v", e, answers, cost, err, g)
 			}
 			got[testkit.Nameless(e)] = true
 		}
@@ -169,6 +174,17 @@ func TestSymmetryAtItsEdges(t *testing.T) {
 		}
 		rules = append(rules, grammar.Rule{Left: rest.Decl(), Right: logic.True()})
 		if cost := checkSymmetry(t, grammar.FromRules(sig, append(rules, atoms...)...)); cost < 7 {
+			t.Errorf("%s: compared only up to cost %d", name, cost)
+		}
+	}
+}
+
+// Every name is at every sort, but an answer variable cannot be renamed, and a binder
+// of its name hides it whatever the sort.
+func TestSymmetryKeepsAnswerVariables(t *testing.T) {
+	g := grammar.Sentences(logic.NewSignature("u", "v").RelationOn("E", "u", "v"), 2)
+	for _, name := range []string{"x1", "x2"} {
+		if cost := checkSymmetry(t, g, logic.NewDecl(logic.Variable, name, nil, "u")); cost < 4 {
 			t.Errorf("%s: compared only up to cost %d", name, cost)
 		}
 	}
