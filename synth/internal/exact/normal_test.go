@@ -85,3 +85,12 @@ func TestTruthValuesStandAtTheRoot(t *testing.T) {
 		}
 	})
 }
+
+// Without atoms the bank saturates at once, a size short of the only false sentence.
+func TestNegationOfTheLastClassIsTried(t *testing.T) {
+	c := testkit.OneLargeExample(t, "S ::= true | not S | S and S | S or S | S -> S", 1)
+	c.Demands = []task.Demand{{Want: 0}}
+	if state := solve(t, c, 5, Options{}); state.Refutation != nil || state.Cost != 2 {
+		t.Errorf("got %+v", state)
+	}
+}

@@ -150,6 +150,21 @@ func TestScanStopsEarly(t *testing.T) {
 	}
 }
 
+func TestScanVisitsAWholeLevel(t *testing.T) {
+	root := scrambled(NewBank(&sched.Account{}, false), math.MaxUint64, 1)
+	for _, state := range []string{"new", "built"} {
+		var visited []int
+		whole := root.Scan(10, func(class int) bool {
+			visited = append(visited, class)
+			return true
+		})
+		level := root.Level(10)
+		if !whole || level.Len() < 2000 || !slices.Equal(visited, container.Indices[int](level.To)[level.From:]) {
+			t.Errorf("visited %d of the %d classes of a %s level", len(visited), level.Len(), state)
+		}
+	}
+}
+
 func TestKeepAllIgnoresSymmetry(t *testing.T) {
 	// Four leaves under the unary rule twice or the binary one: 2 + 4.
 	if n := scrambled(NewBank(&sched.Account{}, true), 1, 1).Level(3).Len(); n != 6 {
