@@ -27,6 +27,21 @@ func TestSpreadKeepsRareKinds(t *testing.T) {
 	}
 }
 
+// Counterexamples join a sample in any order, and an example is still one label.
+func TestWrongTuplesOfOneExampleCountOnce(t *testing.T) {
+	const examples, tuples = 3, 4
+	problem := &task.Task{Kind: task.Query, Examples: make([]*structure.Structure, examples)}
+	problem.Tolerance = 1
+	var ids []int
+	for i := range examples * tuples {
+		problem.Demands = append(problem.Demands, task.Demand{Example: i / tuples, Tuple: []int{i % tuples}, Want: 1})
+		ids = append(ids, i%examples*tuples+i/examples)
+	}
+	if loss := New(problem, ids).Loss(func(int) int { return 0 }); loss != examples {
+		t.Errorf("%d wrong examples have a loss of %d", examples, loss)
+	}
+}
+
 // lossOn evaluates a tree on the inputs of a sample.
 func lossOn(t *rapid.T, s *Sample, e *logic.Expr) int {
 	ev, err := structure.NewEvaluator(e, s.Task.Free...)
