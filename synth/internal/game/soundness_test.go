@@ -205,6 +205,8 @@ func TestNeverRefutesRareSolutions(t *testing.T) {
 	for _, c := range []struct{ name, sentence, target string }{
 		{"only the second branch reads c", "exists x. E(x, ite(false, x, c))", "b"},
 		{"a relation is false where a function diverges", "let g(x) = ite(E(x, x), x, g(x)) in let P(x) = g(x) = x in exists x. P(x)", "a"},
+		{"only a parameter reads the edge", "let P(x) = E(x, x) in exists y. P(y)", "a"},
+		{"a count over a definition", "let P(x) = not E(x, x) in not exists>=2 y. P(y)", "a"},
 	} {
 		g, errRules := grammar.Parse(sig, "S ::= "+c.sentence)
 		positive, errPositive := structure.New(sig).Const("c", "b").Fact("E", "a", c.target).Build()
@@ -218,6 +220,9 @@ func TestNeverRefutesRareSolutions(t *testing.T) {
 		}
 		if r := Play(&counter{}, plenty, problem).Refutation; r != nil {
 			t.Errorf("%s: %s", c.name, r.Reason)
+		}
+		if floor, _ := proverOf(problem).floor(); floor > 0 {
+			t.Errorf("%s: the floor is %d", c.name, floor)
 		}
 	}
 }
@@ -316,4 +321,44 @@ func TestFloorStaysBelowAPlantedLoss(t *testing.T) {
 		reached.count(highest > 0 && highest == task.Loss(faults))
 	})
 	reached.require(t, "had a floor that is reached", 20)
+}
+
+// The search for isomorphisms can run out of work after it has matched the examples,
+// and before it has matched their outputs.
+func TestUnmatchedOutputsAreNoLoss(t *testing.T) {
+	const copies = 30
+	sig := graphs.Constant("c")
+	g, errRules := grammar.Parse(sig, "T ::= c")
+	s, errExample := structure.New(sig).Const("c", "a").Build()
+	if err := errors.Join(errRules, errExample); err != nil {
+		t.Fatal(err)
+	}
+	c := testkit.NewCase(g, task.Term)
+	for example := range copies {
+		c.Examples, c.Demands = append(c.Examples, s), append(c.Demands, task.Demand{Example: example})
+	}
+	for limit, skipped := 1, true; skipped; limit *= 2 {
+		m := proverOf(c.Task)
+		m.limit = limit
+		if floor, _ := m.floor(); floor > 0 {
+			t.Errorf("in a tier of %d the floor is %d, but c is always right", limit, floor)
+		}
+		skipped = m.skipped
+	}
+}
+
+// All nodes of a cycle are alike, so two of these tuples are wrong, in one example.
+func TestFloorCountsLabelsAndNotTuples(t *testing.T) {
+	for byTuple, loss := range map[bool]int{false: 1, true: 2} {
+		c := testkit.NewCase(grammar.FirstOrder(graphs, "x"), task.Query)
+		c.Free, c.Examples = []*logic.Decl{c.Signature.Lookup("x")}, []*structure.Structure{cycles(t, 4)}
+		c.Tolerance, c.ByTuple = 1, byTuple
+		for node := range 4 {
+			c.Demands = append(c.Demands, task.Demand{Tuple: []int{node}, Want: node % 2})
+		}
+		state := beside(t, c.Task, false, func(job *task.Job) { ProveFloor(job, c.Task) })
+		if state.Floor > loss || (state.Refutation != nil) != (loss > c.Tolerance) {
+			t.Errorf("by tuple: %v; got %+v", byTuple, state)
+		}
+	}
 }
