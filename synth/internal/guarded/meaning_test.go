@@ -2,6 +2,7 @@ package guarded
 
 import (
 	"math/rand/v2"
+	"slices"
 	"strconv"
 	"testing"
 
@@ -133,5 +134,31 @@ func TestAHubSpendsAsItsNeighboursAreListed(t *testing.T) {
 	a := g.neighbours(&meter, g.roles[0], []element{g.first(logic.DefaultSort, 0)})
 	if len(a.list(0)) != degree || meter.Peak >= degree || meter.Bytes < 4*int64(cap(a.ends)) {
 		t.Errorf("got %d neighbours in %d bytes, and %d units at once", len(a.list(0)), meter.Bytes, meter.Peak)
+	}
+}
+
+// The hub is looked at again for each element that leaves the path's class, so most
+// of the work is in refining.
+func TestAnUnfinishedPartitionIsNotUsed(t *testing.T) {
+	const length = 400
+	sig := logic.NewSignature().Relation("next", 2).Variable("x")
+	b := structure.New(sig).Elements("hub")
+	for i := range length {
+		b.Fact("next", strconv.Itoa(i), strconv.Itoa(i+1)).Fact("next", "hub", strconv.Itoa(i))
+	}
+	s, _ := b.Build()
+	query := &task.Task{
+		Kind: task.Query, Signature: sig, Grammar: task.Normalize(grammar.Concepts(sig, "x", 0)), Free: []*logic.Decl{sig.Lookup("x")},
+		Examples: []*structure.Structure{s}, Demands: []task.Demand{{Tuple: []int{0}}},
+	}
+	g, whole := Recognize(query).graph, &sched.Account{}
+	want := bisimilar(whole, g, query.Demands, quotientWork)
+	if want == nil {
+		t.Fatal("the budget did not suffice")
+	}
+	for budget := whole.Work; budget > 0; budget /= 2 {
+		if got := bisimilar(&sched.Account{}, g, query.Demands, budget); got != nil && !slices.Equal(got, want) {
+			t.Errorf("with %d of %d units, it merges elements that differ", budget, whole.Work)
+		}
 	}
 }

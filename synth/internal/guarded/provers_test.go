@@ -267,3 +267,63 @@ func TestCountsAreSpelledWithEquality(t *testing.T) {
 		t.Errorf("got %+v", state)
 	}
 }
+
+func TestAConflictHasMoreErrorsThanAreTolerated(t *testing.T) {
+	g, _ := grammar.Parse(signature, "Closed ::= exists x. X\nX ::= A(x) | not X | exists y. r(x, y)")
+	s, _ := structure.New(signature).Fact("A", "0").Build()
+	for tolerance := range 3 {
+		problem := newTask(g, s, s, s, s, s, s)
+		problem.Tolerance = tolerance
+		for example := range problem.Examples {
+			problem.Demands = append(problem.Demands, task.Demand{Example: example, Want: example % 2})
+		}
+		state := run(t, problem, 1_000_000, "bisimulation")
+		if state.Refutation == nil {
+			t.Fatalf("tolerating %d: got %+v", tolerance, state)
+		}
+		if cost, _ := optimum(problem.Restrict(state.Refutation.Examples)); cost >= 0 {
+			t.Errorf("tolerating %d, the examples %v have a solution", tolerance, state.Refutation.Examples)
+		}
+	}
+}
+
+// No element has two neighbours, so the quantifier is false, at a cost of 4.
+func TestALeafStandsInForAQuantifierOnlyAtNoMoreCost(t *testing.T) {
+	g, _ := grammar.Parse(signature, "X ::= A(x) | false | exists>=2 y. r(x, y)")
+	s, _ := structure.New(signature).Fact("A", "0").Fact("r", "0", "1").Build()
+	for _, weight := range []int{3, 4, 5} {
+		problem := newTask(g.Weigh("false", weight), s)
+		problem.Demands = []task.Demand{{Tuple: []int{0}}}
+		if state := run(t, problem, 1_000_000, "guarded exact"); !settled(state) || state.Cost != min(weight, 4) {
+			t.Errorf("false weighs %d: got %+v", weight, state)
+		}
+	}
+}
+
+// Read as a quantifier over elements, that over relations would have none to choose from.
+func TestAQuantifierOverRelationsIsNotGuarded(t *testing.T) {
+	g, err := grammar.Parse(signature.RelationVariable("P", 1), "Closed ::= false | exists P. true")
+	if err != nil {
+		t.Fatal(err)
+	}
+	s, _ := structure.New(signature).Elements("0").Build()
+	problem := newTask(g.WeighByRule(), s)
+	problem.Demands = []task.Demand{{Want: 1}}
+	if state := run(t, problem, 1_000_000, "bisimulation", "guarded exact"); state.Refutation != nil {
+		t.Errorf("got %+v", state)
+	}
+}
+
+// The engines read only the demands, and would be the only ones to run.
+func TestATaskWithImplicationsIsNotGuarded(t *testing.T) {
+	g, _ := grammar.Parse(signature, "Closed ::= exists x. X\nX ::= A(x) | not X")
+	r := rand.New(rand.NewPCG(1, 0))
+	problem := newTask(g, randomGraph(r, 200, 1), randomGraph(r, 2, 1))
+	if guarded.Recognize(problem) == nil {
+		t.Fatal("it is not guarded without them either")
+	}
+	problem.Implications = []task.Implication{{If: 0, Then: 1}}
+	if search := guarded.Recognize(problem); search != nil {
+		t.Errorf("got %+v", search)
+	}
+}
