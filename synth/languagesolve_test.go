@@ -260,6 +260,17 @@ func TestLanguageMemoryLimitKeepsTheBest(t *testing.T) {
 	}
 }
 
+// The values never repeat, and none is negative, so only a limit ends the search.
+func TestLanguageByAutomataProvesNothingFromWantOfMemory(t *testing.T) {
+	p := synth.Language(polynomials(), modular(0)).Example([2]int{2, -1}, [2]int{3, 9})
+	for _, objective := range []synth.Option{nil, synth.Penalty(1000)} {
+		r, err := p.Solve(t.Context(), synth.ByAutomata(), objective, synth.MaxMemory(1<<16))
+		if err != nil || r.Stop != synth.StopMemory || r.Minimal || r.LowerBound > 100 {
+			t.Errorf("got %#v, %v", r, err)
+		}
+	}
+}
+
 func TestLanguageSyntaxes(t *testing.T) {
 	alphabet := polynomials().Alphabet()
 	counting := func(most int) *nta.Automaton { // at least two x, by a lazy automaton

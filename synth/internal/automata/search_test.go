@@ -98,3 +98,32 @@ func TestCountingInDefinitionsAgreesWithBruteForce(t *testing.T) {
 		return judge(t, c)
 	})
 }
+
+// A bound on the loss that was not searched to its end rules nothing out.
+func TestPricedSearchClaimsNoMoreForWantOfMemory(t *testing.T) {
+	sig := logic.NewSignature().Relation("R", 1).Relation("D", 1)
+	p := synth.Separate(grammar.FirstOrder(sig, "x", "y")).Positive(marked(sig, "a")).Negative(marked(sig), marked(sig, "a", "b", "c", "d"))
+	want, cut := must(p.Solve(t.Context(), synth.Penalty(9))).Cost, 0
+	for memory := int64(1 << 10); memory <= 1<<18; memory *= 4 {
+		r := must(p.Solve(t.Context(), synth.ByAutomata(), synth.Penalty(9), synth.MaxMemory(memory)))
+		if r.Stop == synth.StopMemory {
+			cut++
+		} else if !r.Minimal {
+			t.Errorf("%d bytes: it stops with %q", memory, r.Stop)
+		}
+		if r.LowerBound > want {
+			t.Errorf("%d bytes: got the bound %d, but a solution costs %d", memory, r.LowerBound, want)
+		}
+	}
+	if cut == 0 {
+		t.Error("no run was out of memory")
+	}
+}
+
+func TestAConflictHasBothSidesOfAnImplication(t *testing.T) {
+	sig := logic.NewSignature().Relation("R", 1).Relation("D", 1)
+	p := synth.Separate(must(grammar.Parse(sig, "S ::= exists x. R(x)"))).Implies(marked(sig, "a"), marked(sig))
+	if r := must(p.Solve(t.Context(), synth.ByAutomata())); r.Status != synth.Unrealizable || len(r.Conflict) != 2 {
+		t.Errorf("got %v, with the conflict %v", r, r.Conflict)
+	}
+}

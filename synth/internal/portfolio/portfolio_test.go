@@ -162,3 +162,12 @@ func TestARefutationNamesWhatWouldHelp(t *testing.T) {
 		}
 	}
 }
+
+// Either example alone has a solution, which no run finds without memory.
+func TestAnUndecidedRunDoesNotShrinkAConflict(t *testing.T) {
+	c := pair(t, "S ::= exists x. S | not S | E(x, x)", "bb", "cc")
+	got := Explain(t.Context(), c, sched.Limits{Memory: 1}, run(t, c, 1e8, Engines(c, &Carried{})...))
+	if len(got.Examples) != 2 {
+		t.Errorf("got the conflict %v", got.Examples)
+	}
+}
