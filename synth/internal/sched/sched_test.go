@@ -168,3 +168,31 @@ func TestAnEngineThatSpendsInADeferredCallEnds(t *testing.T) {
 		}
 	})
 }
+
+// Two proofs may count the same errors, so they do not add up.
+func TestTheHighestBoundAndFloorAreKept(t *testing.T) {
+	prover := func(bound, floor int) func(*job) {
+		return func(j *job) {
+			for less := range 3 {
+				j.Prove(bound - less)
+				j.ProveFloor(floor - less)
+				j.Yield()
+			}
+		}
+	}
+	state := mustRun(t.Context(), t, Config[string]{}, prover(7, 3), prover(5, 4), prover(6, 2))
+	if state.LowerBound != 7 || state.Floor != 4 {
+		t.Errorf("got %+v", state)
+	}
+}
+
+func TestTheCostLimitComesOnlyPastIt(t *testing.T) {
+	state := mustRun(t.Context(), t, Config[string]{MaxCost: 3}, func(j *job) {
+		j.Prove(3)
+		j.Yield()
+		j.Offer("a", 3)
+	})
+	if state.Stop != Settled || state.Best != "a" {
+		t.Errorf("got %+v", state)
+	}
+}
