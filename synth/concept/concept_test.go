@@ -130,6 +130,59 @@ func TestClaimsHoldOfTheTestsThatWereLeftOut(t *testing.T) {
 	}
 }
 
+// The selection has no names, and its best concept is one longer than a test.
+func TestATestThatWasLeftOutBeatsTheNextLength(t *testing.T) {
+	b, others := New().Text("name", "wanted", "W").Class("A", "wanted", "0").Class("B", "0"), []string{}
+	for i := range selectedTests {
+		others = append(others, fmt.Sprint(i))
+		b.Text("name", others[i], others[i])
+	}
+	p := Learn(must(b.Build())).Positive("wanted").Negative(others...)
+	if r := must(must(p.Query(t.Context())).Solve(t.Context())); r.Size != testLength+1 {
+		t.Fatalf("the selection gives %+v", r)
+	}
+	for _, limit := range []synth.Option{nil, synth.MaxSize(testLength)} {
+		if r := must(p.Solve(t.Context(), limit)); r.Size != testLength || !r.Minimal {
+			t.Errorf("got %v of length %d, and the stop %q", r, r.Size, r.Stop)
+		}
+	}
+}
+
+// The labels alternate along n, so each gap has a cut. Only that between the two
+// members of B is needed. The properties before and after n have nothing to leave out.
+func TestACutThatWasLeftOutIsTakenUp(t *testing.T) {
+	const low, high = "60", "61"
+	b := New().Class("B", low, high).Bool("a", "0", true).Bool("z", "0", true)
+	var labelled [2][]string
+	for i := range 2 * selectedTests {
+		name := fmt.Sprint(i)
+		b.Number("n", name, float64(i))
+		if i%2 == 1 && name != high {
+			b.Class("A", name)
+		}
+		labelled[i%2] = append(labelled[i%2], name)
+	}
+	p := Learn(must(b.Build())).Positive(labelled[1]...).Negative(labelled[0]...)
+	if r := must(must(p.Query(t.Context())).Solve(t.Context())); r.Status != synth.Unrealizable {
+		t.Fatalf("the selection has the cut, and gives %v", r)
+	}
+	want := must(p.Check(t.Context(), "A or B and n some xsd:decimal[>= 61]"))
+	if r := must(p.Solve(t.Context())); !want.Solves || r.Size != want.Size || !r.Minimal {
+		t.Errorf("got %v, want the length %d", r, want.Size)
+	}
+}
+
+func TestABoundSpeaksOfItsOwnPenalty(t *testing.T) {
+	earlier := synth.Result{Status: synth.Found, Cost: 6, LowerBound: testLength, Penalty: 2}
+	for penalty, want := range map[int]int{2: 6, 3: testLength} {
+		r := synth.Result{Status: synth.Found, Cost: 8, LowerBound: 6, Penalty: penalty}
+		keepBetter(&r, &earlier)
+		if r.Cost != 6 || r.Penalty != 2 || r.LowerBound != want || r.Minimal != (want == 6) {
+			t.Errorf("after the penalty %d: got %#v, want the bound %d", penalty, r, want)
+		}
+	}
+}
+
 func TestTooManyTestsLeaveTheProblemOpen(t *testing.T) {
 	b, others := New().Text("name", "wanted", "W"), []string{}
 	for i := range mostTests {
