@@ -2,7 +2,9 @@ package synth
 
 import (
 	"context"
+	"errors"
 	"fmt"
+	"iter"
 	"slices"
 	"strings"
 	"testing"
@@ -76,6 +78,24 @@ func TestTradeoffIsTheFrontOfSizesAndErrors(t *testing.T) {
 		}
 		return len(want) > 1
 	})
+}
+
+// Without an error, the end of the curve would say that no tree has fewer errors.
+func TestATradeoffThatIsCutShortEndsWithAnError(t *testing.T) {
+	cancelled, cancel := context.WithCancel(t.Context())
+	cancel()
+	for want, curve := range map[error]iter.Seq2[*Result, error]{
+		context.Canceled: Tradeoff(cancelled, marked(t)),
+		ErrLimit:         Tradeoff(t.Context(), marked(t), MaxMemory(1)),
+	} {
+		var last error
+		for _, last = range curve {
+			continue
+		}
+		if !errors.Is(last, want) {
+			t.Errorf("got %v, want %v", last, want)
+		}
+	}
 }
 
 // marked asks for P(x), on one structure in which two of the labels are wrong.

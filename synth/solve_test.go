@@ -232,6 +232,56 @@ func TestResumeRefusesAnotherProblem(t *testing.T) {
 	}
 }
 
+// Without examples two problems have the same steps. The bound of the first is 4,
+// and each of the others has a smaller solution.
+func TestResumeRefusesOtherVariablesAndAnotherGrammar(t *testing.T) {
+	sig := logic.NewSignature().Relation("P", 1).Variable("x").Variable("y")
+	g, err := grammar.Parse(sig, "S ::= P(y) | not not P(x)")
+	if err != nil {
+		t.Fatal(err)
+	}
+	r := solved(t, Query(g, "x"))
+	for name, p := range map[string]Problem{
+		"another variable": Query(g, "y"), "one more variable": Query(g, "x", "y"), "another grammar": Query(g.Extend("S ::= P(x)"), "x"),
+	} {
+		if got, err := p.Solve(t.Context(), Resume(r)); err == nil || !strings.Contains(err.Error(), "not of this problem") {
+			t.Errorf("%s: got %v, %v", name, got, err)
+		}
+	}
+}
+
+// The first run rules out the small tree, since its error costs more than the large
+// tree. The new examples make it the cheapest. The exact search runs alone, as a
+// heuristic would find that tree and hide a false bound.
+func TestResumeTriesAgainWhatTheOldCostRuledOut(t *testing.T) {
+	g, err := grammar.Parse(tinySig, "S ::= mark(x) | not not not not edge(x, x)")
+	if err != nil {
+		t.Fatal(err)
+	}
+	s, err := structure.New(tinySig).Fact("edge", "a", "a").Fact("mark", "b").Fact("mark", "c").Build()
+	if err != nil {
+		t.Fatal(err)
+	}
+	const penalty = 9
+	p := Query(g, "x").Partial(s, []Tuple{{"a"}}, nil)
+	first, more := solved(t, p, Penalty(penalty)), p.Partial(s, []Tuple{{"b"}, {"c"}}, nil)
+	settings, _ := newSettings([]Option{Penalty(penalty)})
+	whole, err := more.task(t.Context(), settings)
+	if err != nil {
+		t.Fatal(err)
+	}
+	next, err := more.resume(first, whole.Objective)
+	if err != nil {
+		t.Fatal(err)
+	}
+	state := runFor(t, 1e7, whole, task.Engine{Share: 100, Run: func(job *task.Job) {
+		exact.Search(job, whole, &next.carried.Exact, exact.Options{})
+	}})
+	if state.Stop != sched.Settled || state.Cost != 2+penalty {
+		t.Errorf("got %+v, want mark(x) with one error", state)
+	}
+}
+
 // meaning spells the values of e on every example and tuple.
 func meaning(t rapid.TB, c testkit.Case, e *logic.Expr) string {
 	inputs, err := portfolio.EveryInput(c.Task)
