@@ -89,13 +89,17 @@ func run(ctx context.Context, args []string, stdout, stderr io.Writer) int {
 	return 0
 }
 
-// read spells alike, across the files, names that Unicode calls equivalent.
+// read spells alike, across the files, names that Unicode calls equivalent. A file
+// with two spellings of its own is left as it is, since it may list them as two names.
 func read(path string, spellings *textfile.Spellings) (*nta.Automaton, error) {
 	text, err := textfile.ReadFile(path)
 	if err != nil {
 		return nil, err
 	}
-	a, err := nta.ReadTimbuk(strings.NewReader(spellings.Unify(text)))
+	if new(textfile.Spellings).Unify(text) == text {
+		text = spellings.Unify(text)
+	}
+	a, err := nta.ReadTimbuk(strings.NewReader(text))
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", path, err)
 	}

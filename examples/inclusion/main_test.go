@@ -2,6 +2,8 @@ package main
 
 import (
 	"context"
+	"os"
+	"path/filepath"
 	"strings"
 	"testing"
 )
@@ -31,5 +33,28 @@ func TestRun(t *testing.T) {
 	var stdout, stderr strings.Builder
 	if status := run(interrupted, []string{fours, even}, &stdout, &stderr); status != 1 || stdout.Len() > 0 {
 		t.Errorf("interrupted: status %d, output %q", status, &stdout)
+	}
+}
+
+func TestUnicodeSpellings(t *testing.T) {
+	const composed, decomposed = "\u00e9", "e\u0301"
+	leaf := func(symbol string) string { return "Final States q\nTransitions\n" + symbol + " -> q\n" }
+	twoStates := "Ops a:0\nStates " + composed + " " + decomposed + "\nFinal States " + composed + "\nTransitions\na -> " + decomposed
+	for name, texts := range map[string][]string{
+		"one symbol across the files":  {leaf(composed), leaf(decomposed)},
+		"two states that a file lists": {twoStates, leaf("b")},
+	} {
+		var paths []string
+		for _, text := range texts {
+			path := filepath.Join(t.TempDir(), "automaton")
+			if err := os.WriteFile(path, []byte(text), 0o600); err != nil {
+				t.Fatal(err)
+			}
+			paths = append(paths, path)
+		}
+		var stdout, stderr strings.Builder
+		if status := run(t.Context(), paths, &stdout, &stderr); status != 0 || stdout.String() != "included\n" {
+			t.Errorf("%s: status %d, output %q, messages %q", name, status, &stdout, &stderr)
+		}
 	}
 }
